@@ -1,0 +1,1 @@
+"""One module per Lambda function, grouped by the API that it belongs to."""

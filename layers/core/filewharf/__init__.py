@@ -1,0 +1,1 @@
+"""The core of filewharf, its ports, their AWS adapters and the plumbing of its functions."""

@@ -1,0 +1,1 @@
+"""The embedded server: the same functions over SQLite and a folder."""
