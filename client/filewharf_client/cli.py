@@ -1,0 +1,49 @@
+"""The `filewharf` command: a table of subcommands, each imported only when it is run."""
+
+from pkgutil import resolve_name
+from typing import Any
+
+import click
+
+from filewharf_client.errors import FilewharfError, printable
+
+# The summaries stand here so that `filewharf --help` imports none of these modules.
+COMMANDS = {
+    "serve": ("filewharf_local.command:serve", "Run the service on this machine."),
+}
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = resolve_name(COMMANDS[cmd_name][0])
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except FilewharfError as error:
+            raise click.ClickException(printable(str(error))) from error
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader of a pipe has gone
+        except OSError as error:
+            cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+            raise click.ClickException(printable(cause)) from error
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="filewharf")
+def main() -> None:
+    """Upload, share and deliver files.
+
+    FILEWHARF_URL names the service (http://127.0.0.1:8000 unless set), and FILEWHARF_API_KEY holds
+    a project's key.
+    """
