@@ -10,6 +10,26 @@ from filewharf_client.errors import FilewharfError, printable
 # The summaries stand here so that `filewharf --help` imports none of these modules.
 COMMANDS = {
     "serve": ("filewharf_local.command:serve", "Run the service on this machine."),
+    "send": (
+        "filewharf_client.commands.webfolders:send",
+        "Encrypt and upload files; print the link.",
+    ),
+    "receive": (
+        "filewharf_client.commands.webfolders:receive",
+        "Download and decrypt what was sent.",
+    ),
+    "unsend": ("filewharf_client.commands.webfolders:unsend", "Delete what you sent."),
+    "upload": ("filewharf_client.commands.files:upload", "Add a file to the project."),
+    "ls": ("filewharf_client.commands.files:ls", "List the project's files."),
+    "rm": ("filewharf_client.commands.files:rm", "Delete files."),
+    "link": ("filewharf_client.commands.files:link", "Make a link to a file."),
+    "links": ("filewharf_client.commands.files:links", "List a file's links."),
+    "revoke": ("filewharf_client.commands.files:revoke", "Revoke a link."),
+    "token": ("filewharf_client.commands.files:token", "Make a one-time token for a link."),
+    "download": ("filewharf_client.commands.files:download", "Download by link or token."),
+    "trash": ("filewharf_client.commands.trash:trash", "Restore or purge deleted files."),
+    "webhook": ("filewharf_client.commands.webhook:webhook", "Manage the project's webhooks."),
+    "project": ("filewharf_client.commands.project:project", "Manage projects and their keys."),
 }
 
 

@@ -9,9 +9,41 @@ class FilewharfError(Exception):
     """The base of every error that the client raises on purpose."""
 
 
-def printable(text: str) -> str:
-    """The text with `?` for whatever could move a terminal's cursor or reverse what follows."""
-    return "".join("?" if _is_control(character) else character for character in text)
+class ServiceError(FilewharfError):
+    """The service refused a call. `code` is empty where the API has no error codes."""
+
+    def __init__(
+        self, message: str, status: int, code: str = "", retry_after: float | None = None
+    ) -> None:
+        super().__init__(message)
+        self.status = status
+        self.code = code
+        self.retry_after = retry_after
+
+
+class NetworkError(FilewharfError):
+    """The service gave no answer. Unless `sent`, it cannot have acted on the call."""
+
+    def __init__(self, message: str, sent: bool = True) -> None:
+        super().__init__(message)
+        self.sent = sent
+
+
+class StorageError(FilewharfError):
+    """Bytes did not get to or from storage. `status` is None if the connection broke."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class IntegrityError(FilewharfError):
+    """The key is wrong, or the bytes are not the ones that were sent."""
+
+
+def printable(text: str, stand_in: str = "?") -> str:
+    """The text without whatever could move a terminal's cursor or reverse what follows."""
+    return "".join(stand_in if _is_control(character) else character for character in text)
 
 
 def _is_control(character: str) -> bool:

@@ -1,0 +1,87 @@
+"""The operator's calls on projects and their keys."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypedDict, Unpack
+
+from pydantic import Field
+
+from filewharf_client.api import Api, Model, Page, segment
+
+_PROJECTS = "/admin/v1/projects"
+
+
+class ProjectSettings(TypedDict, total=False):
+    """A setting that is left out stays as it is. None removes the quota, or the sign-in."""
+
+    rate_limit_per_minute: int
+    quota_bytes: int | None
+    username: str | None
+    password: str
+
+
+class Project(Model):
+    id: str
+    name: str
+    created_at: datetime
+    rate_limit_per_minute: int
+    quota_bytes: int | None
+    username: str | None
+    used_bytes: int
+    reserved_bytes: int
+    trash_bytes: int
+    file_count: int
+
+
+class YetiShareKeys(Model):
+    account_id: int | str
+    key1: str = Field(repr=False)
+    key2: str = Field(repr=False)
+
+
+class Keys(Model):
+    """Shown this once: the service keeps only their hashes."""
+
+    api_key: str = Field(repr=False)
+    yetishare: YetiShareKeys | None = None
+
+
+class NewProject(Keys):
+    project: Project
+
+
+class _OneProject(Model):
+    project: Project
+
+
+@dataclass(frozen=True)
+class Projects:
+    api: Api
+
+    def create(self, name: str, **settings: Unpack[ProjectSettings]) -> NewProject:
+        return self.api.call("POST", _PROJECTS, NewProject, body={"name": name, **settings})
+
+    def list(self) -> Iterator[Project]:
+        """Oldest first."""
+        return self.api.pages(_PROJECTS, Page[Project])
+
+    def get(self, project_id: str) -> Project:
+        return self.api.call("GET", _path(project_id), _OneProject).project
+
+    def update(
+        self, project_id: str, *, name: str | None = None, **settings: Unpack[ProjectSettings]
+    ) -> Project:
+        body = {**settings} if name is None else {"name": name, **settings}
+        return self.api.call("PATCH", _path(project_id), _OneProject, body=body).project
+
+    def rotate_key(self, project_id: str) -> Keys:
+        """Every older key and token of the project fails at once."""
+        return self.api.call("POST", f"{_path(project_id)}/rotate-key", Keys)
+
+    def delete(self, project_id: str) -> None:
+        self.api.call("DELETE", _path(project_id), Model)
+
+
+def _path(project_id: str) -> str:
+    return f"{_PROJECTS}/{segment(project_id)}"

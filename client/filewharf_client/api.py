@@ -1,0 +1,166 @@
+"""JSON calls to the service: credentials, retries, typed replies and every error envelope."""
+
+import json
+import logging
+import re
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any, Generic, TypeVar
+from urllib.parse import quote, urlencode
+
+from pydantic import AliasChoices, BaseModel, ConfigDict, Field, ValidationError
+from urllib3 import BaseHTTPResponse
+
+from filewharf_client.errors import FilewharfError, NetworkError, ServiceError
+from filewharf_client.network import Network, read, release, retry_delays
+
+log = logging.getLogger(__name__)
+
+_LARGEST_REPLY = 16 * 1024 * 1024
+_LONGEST_WAIT = 65  # a limit per minute is waited out; a limit per day is reported
+
+
+class Model(BaseModel):
+    """A reply, or a part of one. Fields that a later service adds are ignored."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+M = TypeVar("M", bound=Model)
+
+
+class Page(Model, Generic[M]):
+    items: list[M] = Field(validation_alias=AliasChoices("data", "projects", "files", "deliveries"))
+    next_cursor: str | None = None
+
+
+def segment(value: str) -> str:
+    """An id as one step of a path, whatever it holds."""
+    value = value.strip()
+    if not value.strip(".") or "/" in value:
+        raise FilewharfError(f"{value!r} is not an id")
+    return quote(value, safe="", errors="replace")
+
+
+class Api:
+    """One service, and the credential to call it with."""
+
+    def __init__(self, network: Network, url: str, token: str | None = None) -> None:
+        if token and not re.fullmatch(r"[!-~]+", token):
+            raise FilewharfError("the key or token holds characters that none can have")
+        self.url = url
+        self._network = network
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._has_answered = False
+
+    def signed_in(self, token: str | None) -> "Api":
+        """The same service, called with another credential or with none."""
+        other = Api(self._network, self.url, token)
+        other._has_answered = self._has_answered
+        return other
+
+    def call(
+        self,
+        method: str,
+        path: str,
+        reply: type[M],
+        *,
+        body: Mapping[str, object] | None = None,
+        query: Mapping[str, object] | None = None,
+        repeatable: bool | None = None,
+        patient: bool = True,
+    ) -> M:
+        """Make a call, and try again where that is safe.
+
+        A call that may have taken effect is made again only if `repeatable`, which by default all
+        but POST are. A rate limit is waited out if `patient`.
+        """
+        repeatable = method != "POST" if repeatable is None else repeatable
+        url = self.url + path + (f"?{urlencode(query)}" if query else "")
+        delays = retry_delays()
+        while True:
+            try:
+                return self._parse(reply, self._exchange(method, url, body))
+            except (NetworkError, ServiceError) as error:
+                delay = next(delays, None)
+                if delay is None or not self._may_retry(error, repeatable, patient):
+                    raise
+                if isinstance(error, ServiceError) and error.retry_after:
+                    delay = max(delay, min(error.retry_after, _LONGEST_WAIT))
+                if delay > 3:
+                    log.info("%s; trying again in %.0f s", str(error).rstrip("."), delay)
+                time.sleep(delay)
+
+    def pages(self, path: str, page: type[Page[M]]) -> Iterator[M]:
+        """Every item of a listing, fetched as it is needed."""
+        query: dict[str, object] = {"limit": 100}
+        while True:
+            found = self.call("GET", path, page, query=query)
+            yield from found.items
+            if not found.next_cursor:
+                return
+            query["cursor"] = found.next_cursor
+
+    def _may_retry(
+        self, error: NetworkError | ServiceError, repeatable: bool, patient: bool
+    ) -> bool:
+        if isinstance(error, NetworkError):
+            # A service that never answered is probably misspelt or not running: say so at once.
+            return self._has_answered and (repeatable or not error.sent)
+        if error.status == 429:
+            return patient and (error.retry_after or 0) <= _LONGEST_WAIT
+        return repeatable and error.status in (500, 502, 503, 504)
+
+    def _exchange(self, method: str, url: str, body: Mapping[str, object] | None) -> bytes:
+        headers, payload = self._headers, None
+        if body is not None:
+            headers = {**headers, "Content-Type": "application/json"}
+            payload = json.dumps(body).encode()
+        try:
+            response = self._network.request(method, url, headers, payload)
+            try:
+                content = read(response, _LARGEST_REPLY)
+            finally:
+                release(response)
+        except NetworkError as error:
+            raise NetworkError(f"no answer from {self.url}: {error}", error.sent) from error
+        self._has_answered = True
+        if response.status >= 300:
+            raise self._refusal(response, content)
+        return content
+
+    def _parse(self, reply: type[M], content: bytes) -> M:
+        try:
+            return reply.model_validate_json(content)
+        except ValidationError as error:
+            first = error.errors()[0]
+            place = ".".join(map(str, first["loc"])) or "the body"
+            raise FilewharfError(
+                f"{self.url} did not answer as filewharf does ({place}: {first['msg']})"
+            ) from None
+
+    def _refusal(self, response: BaseHTTPResponse, content: bytes) -> ServiceError:
+        message, code = _explanation(content)
+        if location := response.headers.get("Location"):
+            message = f"{self.url} redirects to {location.partition('?')[0]}; use that service"
+        wait = response.headers.get("Retry-After", "")
+        return ServiceError(
+            message[:500] or f"{self.url} answered {response.status} {response.reason}",
+            response.status,
+            code,
+            float(wait) if wait.isascii() and wait.isdigit() else None,
+        )
+
+
+def _explanation(content: bytes) -> tuple[str, str]:
+    """The message and code of our own envelope, of file.kiwi's, or of the gateway's."""
+    try:
+        document: Any = json.loads(content)
+    except (ValueError, RecursionError):
+        return "", ""
+    match document:
+        case {"error": {"message": str(message), "code": str(code)}}:
+            return message, code
+        case {"error": str(message)} | {"message": str(message)}:
+            return message, ""
+    return "", ""

@@ -1,0 +1,207 @@
+"""The Python client: everything the `filewharf` command does."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Self
+
+from filewharf_client.admin_api import Projects
+from filewharf_client.api import Api
+from filewharf_client.destination import Destination
+from filewharf_client.downloading import Download, Downloading
+from filewharf_client.errors import FilewharfError
+from filewharf_client.files_api import File, Files, Limits, Links
+from filewharf_client.links import DEFAULT_URL, DownloadLink, FolderLink, service_url
+from filewharf_client.network import Network
+from filewharf_client.project_api import Trash, Webhooks
+from filewharf_client.receiving import DEFAULT_WAIT_SECONDS, Receiving
+from filewharf_client.sending import Sending, SentFolder, UnfinishedSend, gather, proof_slot
+from filewharf_client.sources import Source, StrPath
+from filewharf_client.state import State, default_state_dir
+from filewharf_client.storage import Storage
+from filewharf_client.transfer import DEFAULT_WORKERS, OnProgress, Transfer, check_workers
+from filewharf_client.uploading import Uploading
+from filewharf_client.webfolder_api import WebFolderApi
+
+DEFAULT_TITLE = "Shared files"  # a title is not encrypted, so it must not give a name away
+
+
+class Client:
+    """A connection to one service.
+
+    What is not given comes from FILEWHARF_URL, FILEWHARF_API_KEY and FILEWHARF_ADMIN_TOKEN. The
+    secrets in the environment belong to the service in the environment, and go to no other.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        api_key: str | None = None,
+        *,
+        admin_token: str | None = None,
+        state_dir: StrPath | None = None,
+    ) -> None:
+        configured = os.environ.get("FILEWHARF_URL", "").strip() or DEFAULT_URL
+        self.url = service_url(url or configured)
+        environment = os.environ if _same_service(self.url, configured) else {}
+        self._api_key = _secret(api_key, environment.get("FILEWHARF_API_KEY"))
+        self._admin_token = _secret(admin_token, environment.get("FILEWHARF_ADMIN_TOKEN"))
+        self._state = State(Path(state_dir or default_state_dir()))
+        self._network = Network()
+        self._storage = Storage(self._network)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._network.close()
+
+    def send(
+        self,
+        paths: StrPath | Iterable[StrPath],
+        *,
+        title: str = DEFAULT_TITLE,
+        resume: bool = True,
+        workers: int = DEFAULT_WORKERS,
+        on_link: Callable[[SentFolder], None] | None = None,
+        on_progress: OnProgress | None = None,
+    ) -> SentFolder:
+        """Encrypt and upload files and folders. `on_link` is called before the first byte goes."""
+        check_workers(workers)
+        several = [paths] if isinstance(paths, str | os.PathLike) else paths
+        named = list(dict.fromkeys(map(Path, several)))
+        sources = gather(named, has_key=self._api_key is not None)
+        places = [path.resolve() for path in named]
+        slot = self._state.slot(UnfinishedSend, self.url, self._api_key, title, places)
+        if not resume:
+            slot.clear()
+        api = Api(self._network, self.url, self._api_key)
+        sending = Sending(api, self._storage, self._state, slot, sources, title)
+        if on_link:
+            on_link(sending.folder)
+        sending.upload(Transfer(sending.folder.size, on_progress), workers)
+        return sending.folder
+
+    def receive(
+        self,
+        link: str,
+        folder: StrPath = ".",
+        *,
+        overwrite: bool = False,
+        api_auth: str | None = None,
+        wait: float = DEFAULT_WAIT_SECONDS,
+        workers: int = DEFAULT_WORKERS,
+        on_progress: OnProgress | None = None,
+    ) -> list[Path]:
+        """Download and decrypt a WebFolder. Gives up when no chunk has come for `wait` seconds."""
+        check_workers(workers)
+        parsed = FolderLink.parse(link)
+        remote = self._webfolder(parsed, api_auth or self._proof(parsed))
+        destination = Destination(Path(folder), overwrite)
+        receiving = Receiving(remote, self._key_for(parsed), self._storage, parsed, destination)
+        return receiving.run(workers, wait, on_progress)
+
+    def unsend(self, link: str, *, api_auth: str | None = None) -> None:
+        """Delete a WebFolder that this user, or this project, has sent."""
+        parsed = FolderLink.parse(link)
+        token = api_auth or self._proof(parsed) or self._key_for(parsed)
+        if token is None:
+            raise FilewharfError(
+                "this WebFolder was not sent from here; give its --api-auth, or set"
+                " FILEWHARF_URL and FILEWHARF_API_KEY to its service and its project's key"
+            )
+        self._webfolder(parsed, token).delete()
+        proof_slot(self._state, parsed).clear()
+
+    def upload(
+        self,
+        path: StrPath,
+        *,
+        name: str | None = None,
+        limits: Limits | None = None,
+        workers: int = DEFAULT_WORKERS,
+        on_progress: OnProgress | None = None,
+    ) -> File:
+        """Add a file to the project, unencrypted. Returns once the service has verified it."""
+        check_workers(workers)
+        source = Source.of(Path(path), name or Path(path).name)
+        api = self.project_api()
+        uploading = Uploading(api, self._storage, self._state, source, limits or Limits())
+        return uploading.run(workers, on_progress)
+
+    def download(
+        self,
+        link_or_token: str,
+        folder: StrPath = ".",
+        *,
+        password: str | None = None,
+        overwrite: bool = False,
+        on_progress: OnProgress | None = None,
+    ) -> Download:
+        link = DownloadLink.parse(link_or_token, self.url)
+        api = Api(self._network, link.service)
+        downloading = Downloading(api, self._storage, self._state, link.token, password)
+        return downloading.run(Destination(Path(folder), overwrite), on_progress)
+
+    @property
+    def files(self) -> Files:
+        return Files(self.project_api())
+
+    @property
+    def links(self) -> Links:
+        return Links(self.project_api())
+
+    @property
+    def trash(self) -> Trash:
+        return Trash(self.project_api())
+
+    @property
+    def webhooks(self) -> Webhooks:
+        return Webhooks(self.project_api())
+
+    @property
+    def projects(self) -> Projects:
+        return Projects(self.admin_api())
+
+    def project_api(self) -> Api:
+        """For any call that takes the project's key."""
+        if self._api_key is None:
+            raise FilewharfError(
+                f"this needs a project's key for {self.url}: set FILEWHARF_API_KEY"
+            )
+        return Api(self._network, self.url, self._api_key)
+
+    def admin_api(self) -> Api:
+        """For any call that takes the operator token."""
+        if self._admin_token is None:
+            raise FilewharfError(
+                f"this needs the operator token of {self.url}:"
+                " set FILEWHARF_ADMIN_TOKEN, or use --admin-token"
+            )
+        return Api(self._network, self.url, self._admin_token)
+
+    def _webfolder(self, link: FolderLink, token: str | None) -> WebFolderApi:
+        return WebFolderApi(Api(self._network, link.service, token), link.folder_id)
+
+    def _proof(self, link: FolderLink) -> str | None:
+        proof = proof_slot(self._state, link).load()
+        return proof.api_auth if proof else None
+
+    def _key_for(self, link: FolderLink) -> str | None:
+        """Anyone can write a link, so the key goes only to the service it belongs to."""
+        return self._api_key if link.service == self.url else None
+
+
+def _same_service(url: str, configured: str) -> bool:
+    try:
+        return url == service_url(configured)
+    except FilewharfError:
+        return False
+
+
+def _secret(given: str | None, fallback: str | None) -> str | None:
+    """Without the line end or byte-order mark of the file it may have come from."""
+    return ((fallback or "") if given is None else given).strip(" \t\r\n\ufeff") or None

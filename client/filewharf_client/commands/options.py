@@ -1,0 +1,82 @@
+"""Options that several commands share, and the client that they act through."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable
+from datetime import timedelta
+from decimal import Decimal
+from pathlib import Path
+
+import click
+
+from filewharf_client.client import Client
+from filewharf_client.commands.output import note, show_notices
+from filewharf_client.errors import FilewharfError, ServiceError
+from filewharf_client.network import MAX_WORKERS
+from filewharf_client.transfer import DEFAULT_WORKERS
+
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+admin_token = click.option(
+    "--admin-token", metavar="TOKEN", help="The operator token.  [default: FILEWHARF_ADMIN_TOKEN]"
+)
+output = click.option(
+    "-o",
+    "--output",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=".",
+    help="The folder to save in.  [default: this one]",
+)
+overwrite = click.option("--overwrite", is_flag=True, help="Replace files of the same name.")
+workers = click.option(
+    "--workers",
+    type=click.IntRange(1, MAX_WORKERS),
+    default=DEFAULT_WORKERS,
+    show_default=True,
+    help="How many pieces travel at once.",
+)
+limit = click.option(
+    "-n", "--limit", type=click.IntRange(1, 10**9), metavar="N", help="Show the first N only."
+)
+yes = click.option("-y", "--yes", is_flag=True, help="Do not ask first.")
+
+
+def connect(admin_token: str | None = None) -> Client:
+    """The client for the running command, set up from the environment and closed at its end."""
+    context = click.get_current_context()
+    context.with_resource(show_notices())
+    return context.with_resource(Client(admin_token=admin_token))
+
+
+def confirm(question: str, *, yes: bool) -> None:
+    """Ask a person at a terminal before what cannot be undone. A script is taken at its word."""
+    if not yes and sys.stdin.isatty():
+        click.confirm(question, abort=True, err=True)
+
+
+def for_each(ids: Iterable[str], action: Callable[[str], object], verb: str) -> list[str]:
+    """Act on ids in turn, saying which are done. The first failure names its id and ends it."""
+    distinct = list(dict.fromkeys(ids))
+    for one in distinct:
+        try:
+            action(one)
+        except ServiceError as error:
+            raise FilewharfError(f"{one}: {error}") from error
+        note(f"{verb} {one}.")
+    return distinct
+
+
+def parse_size(text: str) -> int:
+    """`1500`, `20 MB` or `1.5GiB`, as bytes."""
+    found = re.fullmatch(r"(\d{1,19}(?:\.\d{1,9})?) *(?:([kmgtp])(i?))?b?", text.strip().lower())
+    if not found:
+        raise ValueError(f"{text!r} is not a size such as 500MB or 2GiB")
+    power = "kmgtp".index(found[2]) + 1 if found[2] else 0
+    return int(Decimal(found[1]) * (1024 if found[3] else 1000) ** power)
+
+
+def parse_expiry(text: str | timedelta) -> str | timedelta:
+    """`90m` or `7d` as a time from now. Anything else is a date, which the service reads."""
+    found = re.fullmatch(r"(\d{1,5}) *([smhdw])", str(text).strip().lower())
+    return timedelta(seconds=int(found[1]) * _SECONDS[found[2]]) if found else text

@@ -1,0 +1,147 @@
+"""Results go to standard output; progress and notices to standard error. Text stays text."""
+
+import json
+import logging
+import sys
+import time
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+import click
+from pydantic_core import to_jsonable_python
+
+from filewharf_client.api import M
+from filewharf_client.errors import printable
+from filewharf_client.transfer import OnProgress
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+def say(line: object) -> None:
+    click.echo(printable(str(line)))
+
+
+def note(line: str) -> None:
+    click.echo(printable(line), file=sys.stderr)  # looked up now: a progress bar redirects it
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(to_jsonable_python(value), indent=2))
+
+
+def print_done(as_json: bool, result: Mapping[str, object], message: str) -> None:
+    """Report a command that has no result to speak of."""
+    if as_json:
+        print_json(result)
+    else:
+        note(message)
+
+
+def print_fields(fields: Mapping[str, object]) -> None:
+    _print_rows([[f"{label}:", _cell(value)] for label, value in fields.items()])
+
+
+def print_list(
+    as_json: bool, items: Iterable[M], columns: Mapping[str, Callable[[M], object]], empty: str
+) -> None:
+    """A JSON array, or a table with one line for each item."""
+    found = list(items)
+    if as_json:
+        print_json(found)
+    elif found:
+        rows = [[_cell(column(item)) for column in columns.values()] for item in found]
+        _print_rows([list(columns), *rows])
+    else:
+        note(empty)
+
+
+def size_text(size: int) -> str:
+    power = min(max(size.bit_length() - 1, 0) // 10, 5)
+    return f"{size / 1024**power:.1f} {'KMGTP'[power - 1]}iB" if power else f"{size} B"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@contextmanager
+def show_notices() -> Iterator[None]:
+    """Show what the client logs: that it resumes, waits, or leaves something out."""
+    logger, handler = logging.getLogger("filewharf_client"), _Notices()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def show_progress(label: str) -> Iterator[OnProgress]:
+    """A bar on a terminal, from the first report on. Elsewhere a line every few seconds."""
+    with ExitStack() as stack:
+        yield _bar(label, stack) if sys.stderr.isatty() else _lines(label)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+def _lines(label: str) -> OnProgress:
+    due = time.monotonic() + _SECONDS_BETWEEN_LINES
+
+    def report(done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_LINES
+            note(f"{label}: {size_text(done)} of {size_text(total)}")
+
+    return report
+
+
+def _bar(label: str, stack: ExitStack) -> OnProgress:
+    from rich import console, progress  # slow to import, and only a terminal needs it
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.DownloadColumn(binary_units=True),
+        progress.TransferSpeedColumn(),
+        progress.TimeRemainingColumn(),
+        console=console.Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+
+    def report(done: int, total: int) -> None:
+        if not bar.task_ids:
+            bar.add_task(printable(label), total=total, completed=done)
+            stack.enter_context(bar)
+        bar.update(bar.task_ids[0], completed=done)
+
+    return report
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, datetime):
+        return f"{value.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "-" if value is None else printable(str(value))
+
+
+def _print_rows(rows: list[list[str]]) -> None:
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (
+            cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
+        )
+        click.echo("  ".join(cells).rstrip())
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)

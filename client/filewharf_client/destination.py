@@ -1,0 +1,96 @@
+"""The folder that downloads go to. Whatever names a server gives, nothing lands outside it."""
+
+import os
+import re
+import sys
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path, PurePosixPath
+
+from filewharf_client.errors import FilewharfError, printable
+
+UNFINISHED_PREFIX = ".filewharf-"
+
+_LONGEST_NAME = 255
+_WINDOWS_DEVICE = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.I)
+
+
+def safe_name(name: str, platform: str = sys.platform) -> str:
+    """One step of a path, as near to `name` as the file system and the terminal allow."""
+    name = printable(name, "_").replace("/", "_")
+    if platform == "win32":
+        name = re.sub(r'[<>:"\\|?*]', "_", name).rstrip(". ")
+        name = f"_{name}" if _WINDOWS_DEVICE.fullmatch(name) else name
+    if name.lower().startswith(UNFINISHED_PREFIX):
+        name = f"_{name}"
+    return "file" if name in ("", ".", "..") else _fitted(name, "")
+
+
+def safe_paths(names: Sequence[str], platform: str = sys.platform) -> list[PurePosixPath]:
+    """A relative path for each name, none of them the same as another or as another's folder."""
+
+    def identity(path: PurePosixPath) -> str:
+        ignores_case = platform in ("win32", "darwin")
+        return unicodedata.normalize("NFC", str(path)).casefold() if ignores_case else str(path)
+
+    wanted = [_safe_path(name, platform) for name in names]
+    taken = {identity(folder) for path in wanted for folder in path.parents}
+    paths = []
+    for path in wanted:
+        others = (path.with_name(_fitted(path.name, f" ({copy})")) for copy in count(2))
+        free = path
+        while identity(free) in taken:
+            free = next(others)
+        taken.add(identity(free))
+        paths.append(free)
+    return paths
+
+
+@dataclass(frozen=True)
+class Destination:
+    folder: Path
+    overwrite: bool
+
+    def check(self, path: PurePosixPath) -> None:
+        """Refuse a path that could not be written, or only by replacing or following something."""
+        for parent in reversed(path.parents[:-1]):
+            step = self.folder / parent
+            if step.is_symlink():
+                raise FilewharfError(f"{step} is a symbolic link; nothing is written through it")
+            if step.exists() and not step.is_dir():
+                raise FilewharfError(f"{step} is a file, and a folder of that name is needed")
+        target = self.folder / path
+        if target.is_dir() and not target.is_symlink():
+            raise FilewharfError(f"{target} is a folder, and a file of that name is needed")
+        if os.path.lexists(target) and not self.overwrite:
+            raise FilewharfError(f"{target} exists; choose another folder, or use --overwrite")
+
+    def publish(self, whole: Path, path: PurePosixPath) -> None:
+        """Give a finished file its name, in one step and only once it is on the disk."""
+        with whole.open("ab") as file:
+            os.fsync(file.fileno())
+        self.check(path)
+        target = self.folder / path
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            os.link(whole, target)  # unlike a rename, it fails if the name was taken meanwhile
+        except OSError:  # taken, or a file system without hard links
+            self.check(path)
+            whole.replace(target)
+        whole.unlink(missing_ok=True)
+
+
+def _safe_path(name: str, platform: str) -> PurePosixPath:
+    steps = [step for step in name.split("/") if step not in ("", ".", "..")]
+    return PurePosixPath(*(safe_name(step, platform) for step in steps or [""]))
+
+
+def _fitted(name: str, mark: str) -> str:
+    """The name with `mark` before its extension, cut to what a file system takes."""
+    extension = PurePosixPath(name).suffix
+    extension = extension if len(extension) <= 16 else ""
+    ending = mark + extension
+    stem = name.removesuffix(extension).encode()[: _LONGEST_NAME - len(ending.encode())]
+    return stem.decode(errors="ignore") + ending

@@ -1,0 +1,155 @@
+"""Download the file behind a link or a one-time token.
+
+The service counts a download when it grants a URL. The grant is kept until the file is whole, so a
+later run goes on under the same one. The file comes in one stream rather than in parallel ranges,
+because a stream that has begun outlives its grant.
+"""
+
+import hashlib
+import logging
+import os
+import tempfile
+from pathlib import Path, PurePosixPath
+from typing import BinaryIO
+
+from pydantic import Field
+
+from filewharf_client.api import Api, Model
+from filewharf_client.destination import UNFINISHED_PREFIX, Destination, safe_name
+from filewharf_client.errors import FilewharfError, IntegrityError, ServiceError, StorageError
+from filewharf_client.sources import BLOCK_SIZE
+from filewharf_client.state import State, digest
+from filewharf_client.storage import Address, Storage, keep_trying
+from filewharf_client.transfer import OnProgress, Transfer
+
+log = logging.getLogger(__name__)
+
+_HEADWAY = 16 * 1024 * 1024
+
+
+class Grant(Model):
+    url: str = Field(repr=False)
+    name: str
+    size: int = Field(ge=0)
+    sha256: str | None = None
+
+
+class Download(Model):
+    """`verified` says whether the service knew a hash for `sha256` to be checked against."""
+
+    path: Path
+    size: int
+    sha256: str
+    verified: bool
+
+
+class Downloading:
+    def __init__(
+        self, api: Api, storage: Storage, state: State, token: str, password: str | None
+    ) -> None:
+        self._api = api
+        self._storage = storage
+        self._token = token
+        self._password = password
+        self._slot = state.slot(Grant, api.url, token)
+        self._sha256 = hashlib.sha256()
+        self._may_renew = True
+
+    def run(self, destination: Destination, on_progress: OnProgress | None) -> Download:
+        destination.folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=destination.folder).close()  # fail before a download is counted
+        grant = self._slot.load() or self._ask()
+        name = PurePosixPath(safe_name(grant.name))
+        destination.check(name)
+        # With a hash to name it by, what has arrived also serves another token for the same file.
+        identity = digest(grant.name, grant.sha256 or self._token)[:16]
+        part = destination.folder / f"{UNFINISHED_PREFIX}{identity}.part"
+        try:
+            self._fill(part, grant, Transfer(grant.size, on_progress))
+            self._verify(part, grant)
+        except FilewharfError as error:
+            if isinstance(error, IntegrityError) or not part.stat().st_size:
+                part.unlink()
+            raise
+        destination.publish(part, name)
+        self._slot.clear()
+        return Download(
+            path=destination.folder / name,
+            size=grant.size,
+            sha256=self._sha256.hexdigest(),
+            verified=grant.sha256 is not None,
+        )
+
+    def _ask(self) -> Grant:
+        body = {"token": self._token} | ({"password": self._password} if self._password else {})
+        # Waiting out a limit on password guesses would only look like a hang.
+        patient = not self._password
+        grant = self._api.call("POST", "/share/v1/downloads", Grant, body=body, patient=patient)
+        self._slot.save(grant)
+        self._may_renew = False
+        return grant
+
+    def _renew(self, refused: Address) -> Address:
+        """A new grant costs a download, so one that has brought no bytes is not replaced."""
+        if not self._may_renew:
+            return refused
+        try:
+            grant = self._ask()
+        except ServiceError as error:
+            message = (
+                f"the time to finish this download is over, and a new one was refused: {error}"
+            )
+            raise ServiceError(message, error.status, error.code, error.retry_after) from None
+        log.info("the time to finish the earlier download was over; this counts as a new one")
+        return Address(grant.url)
+
+    def _fill(self, part: Path, grant: Grant, transfer: Transfer) -> None:
+        with open(part, "a+b", opener=_without_following) as file:
+            file.seek(0)
+            self._sha256 = hashlib.file_digest(file, hashlib.sha256)
+            if file.tell():
+                log.info("resuming the unfinished download of %s", grant.name)
+            transfer.advance(file.tell())
+            address = Address(grant.url)
+
+            def renew(refused: Address) -> Address:
+                nonlocal address
+                address = self._renew(refused)
+                return address
+
+            while file.tell() < grant.size:
+                keep_trying(
+                    transfer, lambda at: self._append(file, at, grant, transfer), address, renew
+                )
+
+    def _append(self, file: BinaryIO, address: Address, grant: Grant, transfer: Transfer) -> None:
+        """Add what one request brings. A break after good headway is no failure to be counted."""
+        before = file.tell()
+        try:
+            with self._storage.get(address, before) as body:
+                if body.start != before:  # something on the way ignored the range
+                    file.seek(0)
+                    file.truncate()
+                    self._sha256 = hashlib.sha256()
+                    transfer.leave(grant.size)
+                while file.tell() <= grant.size and (block := body.read(BLOCK_SIZE)):
+                    file.write(block)
+                    self._sha256.update(block)
+                    self._may_renew = True
+                    transfer.advance(len(block))
+            if file.tell() < grant.size:
+                raise IntegrityError(f"storage holds less of {grant.name} than was uploaded")
+        except StorageError:
+            if file.tell() - before < _HEADWAY:
+                raise
+
+    def _verify(self, part: Path, grant: Grant) -> None:
+        expected = (grant.sha256 or self._sha256.hexdigest()).lower()
+        if part.stat().st_size != grant.size or self._sha256.hexdigest() != expected:
+            raise IntegrityError(
+                f"{grant.name} does not match the size and SHA-256 of its upload, and was discarded"
+            )
+
+
+def _without_following(path: str, flags: int) -> int:
+    return os.open(path, flags | getattr(os, "O_NOFOLLOW", 0), 0o666)

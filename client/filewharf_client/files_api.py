@@ -1,0 +1,182 @@
+"""The calls of the 4file API: direct uploads, files, links and one-time tokens."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+from pydantic import Field
+
+from filewharf_client.api import Api, Model, Page, segment
+
+_BASE = "/4file/v1"
+
+DeliveryPolicy = Literal["web_or_desktop", "desktop_only"]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Who may download a file or a link, how often, and until when.
+
+    `expires` is a moment (local time if it has no zone), a time from now, or ISO 8601 text.
+    """
+
+    expires: datetime | timedelta | str | None = None
+    max_downloads: int | None = None
+    delivery_policy: DeliveryPolicy | None = None
+
+    def fields(self) -> dict[str, object]:
+        expires = self.expires
+        if isinstance(expires, timedelta):
+            expires = datetime.now(UTC) + expires
+        if isinstance(expires, datetime):
+            expires = expires.astimezone(UTC).isoformat()
+        fields = {
+            "expires_at": expires,
+            "max_downloads": self.max_downloads,
+            "delivery_policy": self.delivery_policy,
+        }
+        return {name: value for name, value in fields.items() if value is not None}
+
+
+class File(Model):
+    id: str
+    name: str
+    size: int
+    sha256: str | None = None
+    created_at: datetime
+    expires_at: datetime | None = None
+    downloads_left: int | None = None
+    delivery_policy: str
+    state: str
+    error: str | None = None
+
+
+class Link(Model):
+    """`url` is known only when the link is made."""
+
+    id: str
+    file_id: str
+    url: str | None = Field(repr=False)
+    password_protected: bool
+    expires_at: datetime | None
+    max_downloads: int | None
+    downloads: int
+    downloads_left: int | None
+    delivery_policy: str
+    created_at: datetime
+
+
+class Token(Model):
+    token: str = Field(repr=False)
+    expires_in: int
+    delivery_policy: str
+
+
+class PartUrl(Model):
+    part_number: int
+    url: str = Field(repr=False)
+
+
+class PartUrls(Model):
+    parts: list[PartUrl]
+
+
+class NewUpload(PartUrls):
+    upload_id: str
+    part_size: int = Field(gt=0)
+    part_count: int = Field(ge=0, le=10_000)
+
+
+class UploadStatus(Model):
+    file_id: str
+    state: str
+    part_size: int = Field(gt=0)
+    missing: list[int]
+
+
+class _OneFile(Model):
+    file: File
+
+
+class _OneLink(Model):
+    link: Link
+
+
+@dataclass(frozen=True)
+class Files:
+    """A project's files, whichever API uploaded them."""
+
+    api: Api
+
+    def list(self) -> Iterator[File]:
+        """Newest first."""
+        return self.api.pages(f"{_BASE}/files", Page[File])
+
+    def get(self, file_id: str) -> File:
+        return self.api.call("GET", _file_path(file_id), _OneFile).file
+
+    def delete(self, file_id: str) -> None:
+        self.api.call("DELETE", _file_path(file_id), Model)
+
+
+@dataclass(frozen=True)
+class Links:
+    api: Api
+
+    def create(
+        self, file_id: str, *, password: str | None = None, limits: Limits | None = None
+    ) -> Link:
+        body = (limits or Limits()).fields() | ({} if password is None else {"password": password})
+        return self.api.call("POST", f"{_file_path(file_id)}/links", _OneLink, body=body).link
+
+    def list(self, file_id: str) -> Iterator[Link]:
+        return self.api.pages(f"{_file_path(file_id)}/links", Page[Link])
+
+    def get(self, link_id: str) -> Link:
+        return self.api.call("GET", _link_path(link_id), _OneLink).link
+
+    def revoke(self, link_id: str) -> None:
+        self.api.call("DELETE", _link_path(link_id), Model)
+
+    def token(self, link_id: str) -> Token:
+        """A token that opens the link once, within two minutes."""
+        path = f"{_link_path(link_id)}/tokens"
+        return self.api.call("POST", path, Token, body={"purpose": "download"})
+
+
+@dataclass(frozen=True)
+class Uploads:
+    api: Api
+
+    def create(self, name: str, size: int, content_type: str | None, limits: Limits) -> NewUpload:
+        body = {"name": name, "size": size, "direct": True, **limits.fields()}
+        body |= {"content_type": content_type} if content_type else {}
+        return self.api.call("POST", f"{_BASE}/uploads", NewUpload, body=body)
+
+    def status(self, upload_id: str) -> UploadStatus:
+        return self.api.call("GET", _upload_path(upload_id), UploadStatus)
+
+    def urls(self, upload_id: str, numbers: Sequence[int]) -> PartUrls:
+        path, body = f"{_upload_path(upload_id)}/urls", {"part_numbers": list(numbers)}
+        return self.api.call("POST", path, PartUrls, body=body, repeatable=True)
+
+    def finalize(self, upload_id: str, sha256: str | None) -> File:
+        path, body = f"{_upload_path(upload_id)}/finalize", {"sha256": sha256} if sha256 else {}
+        return self.api.call("POST", path, _OneFile, body=body, repeatable=True).file
+
+    def abort(self, upload_id: str) -> None:
+        self.api.call("DELETE", _upload_path(upload_id), Model)
+
+
+def _file_path(file_id: str) -> str:
+    """The trash and the other APIs show the same id without its prefix."""
+    return f"{_BASE}/files/file_{segment(file_id).removeprefix('file_')}"
+
+
+def _link_path(link_id: str) -> str:
+    return f"{_BASE}/links/{segment(link_id)}"
+
+
+def _upload_path(upload_id: str) -> str:
+    return f"{_BASE}/uploads/{segment(upload_id)}"

@@ -1,0 +1,82 @@
+"""A file that arrives in chunks, in any order and over several runs.
+
+A journal beside it has a line for each finished chunk, with a checksum. A later run trusts only the
+chunks that still match, so nothing needs to be flushed on the way, even against a power cut.
+"""
+
+import re
+import threading
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from filewharf_client.errors import IntegrityError
+from filewharf_client.sources import BLOCK_SIZE
+
+
+class PartialFile:
+    def __init__(self, path: Path, size: int, chunk_size: int) -> None:
+        self.path = path
+        self.missing = set(range(1, -(-size // chunk_size) + 1))
+        self._journal = path.with_suffix(".journal")
+        self._size = size
+        self._chunk_size = chunk_size
+        self._noting = threading.Lock()
+
+    @property
+    def missing_bytes(self) -> int:
+        return sum(len(self._span(number)) for number in self.missing)
+
+    def recover(self) -> None:
+        """Take over the chunks that an earlier run finished."""
+        if self.path.is_file():
+            self.missing -= self._intact_chunks(self.path)
+
+    def became(self, published: Path) -> bool:
+        """Whether an earlier run finished this file, and `published` is still the result."""
+        if not (self._journal.is_file() and published.is_file()):
+            return False
+        same_size = published.stat().st_size == self._size
+        return same_size and self.missing <= self._intact_chunks(published)
+
+    def create(self) -> None:
+        self.path.touch()
+        self._journal.touch()
+
+    def write(self, number: int, blocks: Iterable[bytes | bytearray]) -> bool:
+        """Store one chunk. True for the one call that makes the file whole."""
+        span, written, checksum = self._span(number), 0, 0
+        self.create()
+        with self.path.open("r+b") as file:
+            file.seek(span.start)
+            for block in blocks:
+                written += len(block)
+                if written > len(span):
+                    break
+                file.write(block)
+                checksum = zlib.crc32(block, checksum)
+        if written != len(span):
+            raise IntegrityError(f"it does not hold the {len(span)} bytes that belong there")
+        with self._noting, self._journal.open("a") as journal:
+            journal.write(f"\n{number} {checksum:08x}")
+            self.missing.remove(number)
+            return not self.missing
+
+    def _span(self, number: int) -> range:
+        return range((number - 1) * self._chunk_size, min(number * self._chunk_size, self._size))
+
+    def _intact_chunks(self, path: Path) -> set[int]:
+        if not self._journal.is_file():
+            return set()
+        lines = re.findall(rb"^(\d{1,9}) ([0-9a-f]{8})$", self._journal.read_bytes(), re.MULTILINE)
+        noted = {int(number): int(checksum, 16) for number, checksum in lines}
+        numbers = sorted(noted.keys() & self.missing)
+        return {number for number in numbers if self._checksum(path, number) == noted[number]}
+
+    def _checksum(self, path: Path, number: int) -> int:
+        span, checksum = self._span(number), 0
+        with path.open("rb") as file:
+            file.seek(span.start)
+            for start in span[::BLOCK_SIZE]:
+                checksum = zlib.crc32(file.read(min(BLOCK_SIZE, span.stop - start)), checksum)
+        return checksum

@@ -1,0 +1,107 @@
+"""The local files of an upload: finding them, reading them, and noticing when they change."""
+
+import logging
+import os
+import stat
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, Self
+
+from filewharf_client.errors import FilewharfError
+
+log = logging.getLogger(__name__)
+
+StrPath = str | os.PathLike[str]
+
+BLOCK_SIZE = 512 * 1024
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    name: str
+    status: os.stat_result
+
+    @classmethod
+    def of(cls, path: Path, name: str) -> Self:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "not a regular file"
+            raise FilewharfError(f"{path} is {kind}")
+        path.open("rb").close()  # an unreadable file fails here, before anything is created
+        return cls(path.resolve(), os.fsencode(name).decode(errors="replace"), status)
+
+    @property
+    def size(self) -> int:
+        return self.status.st_size
+
+    @property
+    def version(self) -> tuple[object, ...]:
+        """Differs after any write, even one that puts the modification time back."""
+        status = self.status
+        return self.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
+
+    def span(self, number: int, piece_size: int) -> range:
+        """The bytes of a piece, counting pieces from 1."""
+        return range((number - 1) * piece_size, min(number * piece_size, self.size))
+
+    @contextmanager
+    def open(self, span: range, count: Callable[[int], None]) -> Iterator["SpanReader"]:
+        with self.path.open("rb") as file:
+            file.seek(span.start)
+            yield SpanReader(self, file, len(span), count)
+
+
+@dataclass
+class SpanReader:
+    source: Source
+    file: BinaryIO
+    remaining: int
+    count: Callable[[int], None]
+
+    def read(self, size: int, /) -> bytes:
+        wanted = min(size, self.remaining)
+        try:
+            block = self.file.read(wanted)
+        except OSError as error:  # inside a request, it would pass for a fault of the network
+            raise FilewharfError(f"{self.source.path}: {error.strerror}") from error
+        self.remaining -= wanted
+        # Checked before the last block leaves, so storage never accepts a piece of a changed file.
+        if len(block) < wanted or (not self.remaining and self._changed()):
+            raise FilewharfError(f"{self.source.path} changed while it was being sent")
+        self.count(wanted)
+        return block
+
+    def __iter__(self) -> Iterator[bytes]:
+        while self.remaining:
+            yield self.read(BLOCK_SIZE)
+
+    def _changed(self) -> bool:
+        now, before = os.fstat(self.file.fileno()), self.source.status
+        return (now.st_size, now.st_mtime_ns) != (before.st_size, before.st_mtime_ns)
+
+
+def find_sources(paths: Iterable[Path]) -> Iterator[Source]:
+    """Each named file, and each file in a named folder under its path from that folder's parent."""
+    for path in paths:
+        name = path.resolve().name if path.name in ("", "..") else path.name
+        if path.is_dir():
+            yield from _walk(path, name)
+        else:
+            yield Source.of(path, name)
+
+
+def _walk(folder: Path, prefix: str) -> Iterator[Source]:
+    for path in sorted(folder.iterdir()):
+        name = f"{prefix}/{path.name}".lstrip("/")
+        mode = path.lstat().st_mode
+        if stat.S_ISDIR(mode):
+            yield from _walk(path, name)
+        elif stat.S_ISREG(mode):
+            yield Source.of(path, name)
+        else:
+            # A link could lead out of the folder, to something its owner never meant to send.
+            kind = "a symbolic link" if stat.S_ISLNK(mode) else "not a regular file"
+            log.warning("left out %s: it is %s", path, kind)

@@ -1,0 +1,80 @@
+"""What must outlive a process: how to resume a transfer, and how to prove who sent a folder.
+
+Records hold keys and tokens, so only their owner can read them.
+"""
+
+import hashlib
+import json
+import logging
+import os
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic
+
+from pydantic import ValidationError
+
+from filewharf_client.api import M
+
+log = logging.getLogger(__name__)
+
+_KEPT_SECONDS = 30 * 24 * 3600  # longer than any upload, WebFolder or download grant lives
+
+
+def digest(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, default=str).encode()).hexdigest()[:32]
+
+
+def default_state_dir() -> Path:
+    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_STATE_HOME"
+    base = os.environ.get(variable) or Path.home() / ".local" / "state"
+    return Path(base) / "filewharf"
+
+
+@dataclass(frozen=True)
+class Slot(Generic[M]):
+    """The place of one record."""
+
+    path: Path
+    model: type[M]
+
+    def load(self) -> M | None:
+        try:
+            return self.model.model_validate_json(self.path.read_bytes())
+        except (OSError, ValidationError):
+            return None
+
+    def save(self, record: M) -> None:
+        """Write all of the record or none. With no place to write, the transfer still goes on."""
+        folder = self.path.parent
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            handle, name = tempfile.mkstemp(dir=folder, suffix=".record")  # mode 0600
+            with os.fdopen(handle, "wb") as file:
+                file.write(record.model_dump_json().encode())
+            Path(name).replace(self.path)
+        except OSError as error:
+            log.warning("cannot write to %s (%s), so this cannot resume", folder, error.strerror)
+        _remove_old_records(folder)
+
+    def clear(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
+
+
+@dataclass(frozen=True)
+class State:
+    folder: Path
+
+    def slot(self, model: type[M], *identity: object) -> Slot[M]:
+        return Slot(self.folder / f"{digest(model.__name__, *identity)}.record", model)
+
+
+def _remove_old_records(folder: Path) -> None:
+    with suppress(OSError):
+        for path in folder.glob("*.record"):
+            if path.stat().st_mtime < time.time() - _KEPT_SECONDS:
+                path.unlink()

@@ -1,0 +1,95 @@
+"""Work on several pieces of one transfer at once, with one count of progress and one stop."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from filewharf_client.errors import FilewharfError
+from filewharf_client.network import MAX_WORKERS
+
+DEFAULT_WORKERS = 4
+
+OnProgress = Callable[[int, int], None]
+"""Called with the bytes done and the bytes in all, from any thread, one call at a time."""
+
+Job = Callable[[], None]
+
+
+class _StoppedError(Exception):
+    """Ends a job once another has failed."""
+
+
+def check_workers(workers: int) -> None:
+    if not 1 <= workers <= MAX_WORKERS:
+        raise FilewharfError(f"workers must be from 1 to {MAX_WORKERS}")
+
+
+class Transfer:
+    def __init__(self, total: int, on_progress: OnProgress | None) -> None:
+        self._total = total
+        self._on_progress = on_progress
+        self._done = 0
+        self._counting = threading.Lock()
+        self._stopped = threading.Event()
+
+    def advance(self, size: int) -> None:
+        with self._counting:
+            self._done += size
+            if self._on_progress and not self._stopped.is_set():
+                self._on_progress(self._done, self._total)
+
+    def leave(self, remaining: int) -> None:
+        """Count all as done but `remaining` bytes."""
+        self.advance(self._total - remaining - self._done)
+
+    @contextmanager
+    def attempt(self) -> Iterator[Callable[[int], None]]:
+        """Count the bytes of one try, and take them back if it fails."""
+        counted = 0
+
+        def count(size: int) -> None:
+            nonlocal counted
+            self.pause(0)
+            counted += size
+            self.advance(size)
+
+        try:
+            yield count
+        except Exception:
+            self.advance(-counted)
+            raise
+
+    def pause(self, seconds: float) -> None:
+        """Wait inside a job, or end the job if the transfer has stopped."""
+        if self._stopped.wait(seconds):
+            raise _StoppedError
+
+    def run(self, jobs: Iterable[Job], workers: int) -> None:
+        """Run the jobs, taking each only when a worker is free. The first failure is raised."""
+        waiting, taking = iter(jobs), threading.Lock()
+        failures: list[BaseException] = []
+
+        def work() -> None:
+            try:
+                while not self._stopped.is_set():
+                    with taking:
+                        job = next(waiting, None)
+                    if job is None:
+                        return
+                    job()
+            except BaseException as failure:
+                failures.append(failure)
+                self._stopped.set()
+
+        # A pool's threads are joined at exit, so Ctrl-C would wait for a stalled connection.
+        threads = [threading.Thread(target=work, daemon=True) for _ in range(workers)]
+        try:
+            for thread in threads:
+                thread.start()
+            for thread in threads:
+                thread.join()
+        except BaseException:
+            self._stopped.set()
+            raise
+        if failures:
+            raise failures[0]
