@@ -1,0 +1,96 @@
+"""The four output formats: what each can hold, and how it is encoded."""
+
+from dataclasses import dataclass
+from io import BytesIO
+from typing import Any, Literal
+
+from PIL import Image
+
+from . import avif, webp
+from .limits import MAX_SIDE, MAX_VARIANT_PIXELS, BadImage, Size
+
+Format = Literal["webp", "jpeg", "png", "avif"]
+
+# Past this many pixels, encoders trade bytes for time.
+_HURRY_PIXELS = 4_000_000
+_MAX_PLAYS = 65_535
+_MAX_MILLISECONDS = 655_350
+
+
+@dataclass(frozen=True)
+class Encoder:
+    name: str
+    max_side: int
+    max_animation_pixels: int
+    options: dict[str, Any]
+    hurried: dict[str, Any]
+
+
+ENCODERS: dict[Format, Encoder] = {
+    "webp": Encoder("WebP", 16_383, 50_000_000, {"quality": 80, "method": 4}, {"method": 0}),
+    "jpeg": Encoder("JPEG", 65_500, 0, {"quality": 80, "optimize": True}, {"optimize": False}),
+    "png": Encoder("PNG", MAX_SIDE, 40_000_000, {"compress_level": 6}, {"compress_level": 3}),
+    "avif": Encoder("AVIF", 16_384, 20_000_000, {"quality": 60, "speed": 8}, {"speed": 10}),
+}
+
+
+def check_fits(size: Size, format: Format) -> None:
+    encoder = ENCODERS[format]
+    if max(size) > encoder.max_side:
+        limit = f"{encoder.name} variants stop at {encoder.max_side:,} pixels a side"
+    elif size[0] * size[1] > MAX_VARIANT_PIXELS:
+        limit = f"variants stop at {MAX_VARIANT_PIXELS:,} pixels"
+    else:
+        return
+    raise BadImage(
+        f"The variant would be {size[0]:,} x {size[1]:,}, and {limit}. "
+        "Ask for a smaller width or another format."
+    )
+
+
+def write(images: list[Image.Image], delays: list[float], plays: int, format: Format) -> bytes:
+    """Encode sRGB frames with no metadata. The images are changed."""
+    encoder = ENCODERS[format]
+    first, *rest = _bare(images, format)
+    options = dict(encoder.options)
+    if first.width * first.height * len(images) > _HURRY_PIXELS:
+        options |= encoder.hurried
+    plays = min(plays, _MAX_PLAYS)
+    if rest:
+        durations = [_duration(delay) for delay in delays]
+        options |= {"save_all": True, "append_images": rest, "duration": durations, "loop": plays}
+    output = BytesIO()
+    first.save(output, format, **options)
+    if format == "avif" and rest and plays:
+        return avif.with_plays(output.getvalue(), plays)
+    if format == "webp" and first.has_transparency_data:
+        return webp.with_alpha(output.getvalue())
+    return output.getvalue()
+
+
+def _bare(images: list[Image.Image], format: Format) -> list[Image.Image]:
+    """Drop metadata, which Pillow would copy, and alpha that is unused or cannot be stored."""
+    mode = images[0].mode
+    if mode.endswith("A"):
+        if all(image.getchannel("A").getextrema() == (255, 255) for image in images):
+            images = [image.convert(mode.removesuffix("A")) for image in images]
+        elif format == "jpeg":
+            images = [_on_white(image) for image in images]
+    for image in images:
+        image.info = {}
+    return images
+
+
+def _on_white(image: Image.Image) -> Image.Image:
+    page = Image.new(image.mode.removesuffix("A"), image.size, "white")
+    page.paste(image, mask=image)
+    return page
+
+
+def _duration(milliseconds: float) -> int:
+    if milliseconds <= 10:
+        return 100  # What browsers make of "as fast as possible".
+    if milliseconds <= 65_535:
+        return round(milliseconds)
+    # APNG stores a delay as a fraction of 16-bit numbers.
+    return int(min(round(milliseconds, -1), _MAX_MILLISECONDS))
