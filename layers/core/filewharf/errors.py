@@ -1,0 +1,84 @@
+"""The one table of what can go wrong. Each API renders it in its own envelope."""
+
+from enum import Enum
+
+
+class Fault(Enum):
+    """A stable code, and the HTTP status that goes with it unless an API publishes another."""
+
+    INVALID = "invalid_request", 400
+    UNAUTHORIZED = "unauthorized", 401
+    FORBIDDEN = "forbidden", 403
+    QUOTA_EXCEEDED = "quota_exceeded", 403
+    PASSWORD_REQUIRED = "password_required", 403
+    WRONG_PASSWORD = "wrong_password", 403
+    DESKTOP_ONLY = "desktop_only", 403
+    DOWNLOAD_LIMIT = "download_limit_reached", 403
+    FREE_PERIOD_ENDED = "free_period_ended", 403
+    NOT_FOUND = "not_found", 404
+    NO_FILE = "not_found", 404
+    NO_FOLDER = "not_found", 404
+    NO_ROUTE = "not_found", 404
+    EXPIRED = "expired", 404
+    WRONG_METHOD = "method_not_allowed", 405
+    CONFLICT = "conflict", 409
+    NOT_UPLOADED = "not_uploaded", 409
+    PARTS_INCOMPLETE = "parts_incomplete", 409
+    CHECKSUM_MISMATCH = "checksum_mismatch", 409
+    TOO_LARGE = "payload_too_large", 413
+    BAD_IMAGE = "bad_image", 422
+    RATE_LIMITED = "rate_limited", 429
+    INTERNAL = "internal_error", 500
+    UNAVAILABLE = "unavailable", 503
+    STORAGE_FULL = "storage_full", 507
+
+    code: str
+    status: int
+
+    def __new__(cls, code: str, status: int) -> "Fault":
+        # Faults that share a code stay distinct: some APIs word them differently.
+        member = object.__new__(cls)
+        member._value_ = len(cls.__members__)
+        member.code = code
+        member.status = status
+        return member
+
+
+class Refusal(Exception):
+    """A call that cannot be carried out, with a message fit to show its caller."""
+
+    def __init__(
+        self,
+        fault: Fault,
+        message: str,
+        *,
+        details: dict[str, list[int]] | None = None,
+        retry_after: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.fault = fault
+        self.message = message
+        self.details = details
+        self.retry_after = retry_after
+
+
+class Unavailable(Refusal):
+    """A passing fault in storage. The call may have taken effect, and can be repeated."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(
+            Fault.UNAVAILABLE, "The service is busy. Try again in a moment.", retry_after=1
+        )
+        self.add_note(cause)
+
+
+class StorageFull(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            Fault.STORAGE_FULL,
+            "The server's disk is full, so nothing was stored. Free some space and try again.",
+        )
+
+
+def invalid(message: str) -> Refusal:
+    return Refusal(Fault.INVALID, message)

@@ -1,0 +1,29 @@
+"""What the core needs from the world. Each port has an AWS adapter and an embedded one."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from filewharf.ports.blobs import Blobs
+from filewharf.ports.keys import Keys
+from filewharf.ports.messaging import Events, Jobs
+from filewharf.ports.outbound import Outbound
+from filewharf.ports.table import Table
+
+Clock = Callable[[], int]
+"""Milliseconds since the epoch."""
+
+
+def system_clock() -> int:
+    return time.time_ns() // 1_000_000
+
+
+@dataclass(frozen=True)
+class Ports:
+    table: Table
+    blobs: Blobs
+    jobs: Jobs
+    events: Events
+    keys: Keys
+    outbound: Outbound
+    clock: Clock = system_clock

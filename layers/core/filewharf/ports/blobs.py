@@ -1,0 +1,65 @@
+"""A versioned bucket. Every read and removal names a version, so nothing depends on "latest"."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from filewharf.units import GIB, MIB
+
+MAX_PUT_BYTES = 5 * GIB
+MIN_PART_BYTES = 5 * MIB
+MAX_PARTS = 10_000
+
+
+class Version(NamedTuple):
+    key: str
+    id: str
+    size: int
+    etag: str
+    modified: int
+
+
+class Part(NamedTuple):
+    number: int
+    size: int
+    etag: str
+    modified: int
+
+
+class Multipart(NamedTuple):
+    key: str
+    id: str
+    started: int
+
+
+class BlobMissing(Exception):
+    """No such version, or no such multipart upload."""
+
+
+class PartsRejected(Exception):
+    """The parts named are not the parts stored, or one before the last is too small."""
+
+
+class Blobs(Protocol):
+    @property
+    def bucket(self) -> str: ...
+
+    def versions(self, prefix: str, after: str = "") -> Iterator[Version]:
+        """By key, and newest first within a key. `after` skips keys up to and including it."""
+
+    def read(self, key: str, version: str) -> Iterator[bytes]: ...
+
+    def write(self, key: str, content: Iterable[bytes], content_type: str) -> Version:
+        """Store a stream in flat memory. If the stream raises, nothing is stored."""
+
+    def remove(self, versions: Iterable[Version]) -> None: ...
+
+    def start_multipart(self, key: str, content_type: str) -> str: ...
+
+    def parts(self, key: str, upload_id: str) -> list[Part]: ...
+
+    def complete_multipart(self, key: str, upload_id: str, parts: Sequence[Part]) -> None: ...
+
+    def abort_multipart(self, key: str, upload_id: str) -> None:
+        """Succeeds if the upload is gone already."""
+
+    def multiparts(self, prefix: str) -> Iterator[Multipart]: ...

@@ -1,0 +1,15 @@
+"""The deployment's own secrets."""
+
+from typing import Protocol
+
+from filewharf.sigv4 import Signer
+
+
+class Keys(Protocol):
+    def operator_token(self) -> str: ...
+
+    def signer(self) -> Signer:
+        """Signs as the running function, so a URL can do no more than the function can."""
+
+    def chunk_signer(self) -> Signer:
+        """May only put chunks, and outlives the function's credentials where that is allowed."""

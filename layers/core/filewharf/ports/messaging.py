@@ -1,0 +1,26 @@
+"""Work for our own workers, and events for everyone else's."""
+
+from enum import StrEnum
+from typing import Protocol
+
+MAX_DELIVERIES = 5
+"""After this many failures a message goes to its queue's dead letters."""
+
+
+class Queue(StrEnum):
+    UPLOADS = "uploads"
+    """Fed by the bucket's object-created events."""
+    CLEANUP = "cleanup"
+    ASSEMBLY = "assembly"
+    IMPORTS = "imports"
+    WEBHOOKS = "webhooks"
+
+
+class Jobs(Protocol):
+    def send(self, queue: Queue, body: str) -> None:
+        """Delivered at least once, in any order."""
+
+
+class Events(Protocol):
+    def publish(self, event_type: str, detail: str) -> None:
+        """`detail` is JSON."""

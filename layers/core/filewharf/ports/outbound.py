@@ -1,0 +1,26 @@
+"""Calls to addresses that users name: imports and webhooks."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
+from typing import NamedTuple, Protocol
+
+
+class OutboundError(Exception):
+    """Says, for the user who named the address, why it could not be used."""
+
+
+class RemoteFile(NamedTuple):
+    name: str
+    content_type: str | None
+    size: int | None
+    content: Iterator[bytes]
+
+
+class Outbound(Protocol):
+    def check(self, url: str) -> None:
+        """Refuse what can be refused without a look-up. Each use checks again, in full."""
+
+    def fetch(self, url: str, seconds: float) -> AbstractContextManager[RemoteFile]: ...
+
+    def post(self, url: str, body: bytes, headers: Mapping[str, str], seconds: float) -> int:
+        """The reply's status. Redirects are not followed."""

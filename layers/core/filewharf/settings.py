@@ -1,0 +1,155 @@
+"""Every setting of the service, read from `FILEWHARF_*` variables or from CDK context."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Annotated, Literal, Self, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from filewharf.units import GIB, MIB, TIB
+
+PREFIX = "FILEWHARF_"
+
+Dialect = Literal["kiwi", "4file", "xfiles", "uploadkit", "yetishare"]
+
+BASE_PATHS: dict[Dialect, str] = {
+    "kiwi": "/kiwi",
+    "4file": "/4file/v1",
+    "xfiles": "/xfiles",
+    "uploadkit": "/uploadkit",
+    "yetishare": "/yetishare/api/v2",
+}
+"""What each API's clients take as their base URL, after the service's address."""
+
+XFILES_TYPES = (
+    "image/jpeg image/png image/gif image/webp image/svg+xml image/avif image/tiff image/bmp "
+    "image/ico application/pdf application/msword application/vnd.openxmlformats-* text/plain "
+    "text/csv text/html text/css text/javascript application/json application/xml "
+    "application/zip application/gzip application/x-tar audio/mpeg audio/wav audio/ogg "
+    "audio/webm video/mp4 video/webm video/ogg font/woff font/woff2 font/ttf font/otf"
+)
+
+
+def _words(value: object) -> object:
+    """Take a list as itself or as text with commas or spaces between its entries."""
+    if isinstance(value, str):
+        value = value.replace(",", " ").split()
+    if isinstance(value, list | tuple):
+        return tuple(str(word).strip().lower().rstrip("/") for word in value)
+    return value
+
+
+def _base_url(value: object) -> object:
+    return value.rstrip("/") if isinstance(value, str) else value
+
+
+_T = TypeVar("_T")
+Words = Annotated[tuple[_T, ...], BeforeValidator(_words)]
+BaseUrl = Annotated[str, Field(pattern=r"^https?://[^\s?#]+$"), BeforeValidator(_base_url)]
+Origin = Annotated[str, Field(pattern=r"^(\*|https?://[^\s/?#]+)$")]
+Amount = Annotated[int, Field(ge=1, lt=2**53)]
+
+
+class SettingsError(ValueError):
+    """Names each setting that is wrong, and why."""
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    apis: Words[Dialect] = Field(get_args(Dialect), description="The published APIs that are on")
+    public_url: BaseUrl | None = Field(None, description="The address in links to the service")
+    cdn_url: BaseUrl | None = Field(None, description="The address in cached URLs")
+    cdn_cache_seconds: int = Field(
+        60, ge=0, le=3600, description="How long the CDN may keep serving a revoked file"
+    )
+    allowed_origins: Words[Origin] = Field(
+        ("*",), min_length=1, description="Origins whose pages may call the service and storage"
+    )
+    log_level: Annotated[
+        Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(lambda v: str(v).upper())
+    ] = Field("INFO", description="The least severe level that is logged")
+
+    rate_limit_per_minute: Amount = Field(6000, description="A new project's calls a minute")
+    quota_bytes: Amount | None = Field(None, description="A new project's quota")
+    visitor_rate_per_minute: Amount = Field(
+        3000, description="Calls a minute from one address to the routes that need no key"
+    )
+
+    anonymous: bool = Field(False, description="Whether WebFolders can be made without a key")
+    anonymous_rate_per_minute: Amount = Field(
+        300, description="WebFolder requests a minute from one address without a key"
+    )
+    anonymous_daily_bytes: Amount = Field(
+        100 * GIB, description="Bytes one address may send in a UTC day without a key"
+    )
+    anonymous_total_daily_bytes: Amount = Field(
+        TIB, description="Bytes all addresses together may send in a UTC day without a key"
+    )
+    anonymous_downloads: Amount = Field(
+        100, description="How many times over an anonymous WebFolder may be downloaded"
+    )
+    anonymous_extensions: int = Field(
+        3, ge=0, description="How often an anonymous WebFolder may be extended"
+    )
+
+    retention_hours: float = Field(90, gt=0, le=87600, description="How long a WebFolder is kept")
+    trash_days: float = Field(30, gt=0, le=3650, description="How long the trash keeps a file")
+    abandoned_upload_hours: float = Field(
+        24, gt=0, le=168, description="How long an upload may be idle before it is reclaimed"
+    )
+    download_seconds: int = Field(
+        900, ge=1, le=3600, description="How long one download covers ranges and retries"
+    )
+
+    xfiles_max_bytes: int = Field(100 * MIB, ge=1, le=5 * GIB, description="XFiles' largest file")
+    xfiles_content_types: Words[str] = Field(
+        tuple(XFILES_TYPES.split()), description="The types XFiles accepts; * is a wildcard"
+    )
+
+    import_max_bytes: int = Field(
+        10 * GIB, ge=1, le=50 * GIB, description="The largest file imported from a URL"
+    )
+    import_max_seconds: int = Field(780, ge=1, le=780, description="The longest an import may take")
+    private_hosts: Words[str] = Field(
+        (), description="Hosts that imports and webhooks may reach although they are not public"
+    )
+
+    @classmethod
+    def parse(cls, values: Mapping[str, object], prefix: str = "") -> Self:
+        """Validate `values`; `prefix` is for messages about values that came from variables."""
+        cleaned = {
+            name: value.strip("\ufeff \t\r\n") if isinstance(value, str) else value
+            for name, value in values.items()
+        }
+        try:
+            return cls.model_validate({k: v for k, v in cleaned.items() if v != ""})
+        except ValidationError as error:
+            problems = []
+            for problem in error.errors():
+                name = str(problem["loc"][0]) if problem["loc"] else "settings"
+                label = prefix + name.upper() if prefix else name
+                if problem["type"] == "extra_forbidden":
+                    near = get_close_matches(name, cls.model_fields, n=1)
+                    reason = "no such setting" + (f"; did you mean {near[0]}?" if near else "")
+                else:
+                    reason = problem["msg"].removeprefix("Value error, ")
+                    reason += f" (got {problem['input']!r})" if problem["loc"] else ""
+                problems.append(f"{label}: {reason}")
+            raise SettingsError("\n".join(problems)) from None
+
+    @classmethod
+    def from_environment(cls, environment: Mapping[str, str]) -> Self:
+        variables = {name: PREFIX + name.upper() for name in cls.model_fields}
+        found = {name: environment[v] for name, v in variables.items() if v in environment}
+        return cls.parse(found, PREFIX)
+
+    def to_environment(self) -> dict[str, str]:
+        """The variables from which a function reads these settings back."""
+        changed = self.model_dump(include=set(Settings.model_fields), exclude_defaults=True)
+        return {
+            PREFIX + name.upper(): ",".join(value) or ","
+            if isinstance(value, tuple)
+            else str(value)
+            for name, value in changed.items()
+        }
