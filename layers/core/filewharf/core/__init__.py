@@ -1,0 +1,1 @@
+"""The rules: projects, files, uploads, folders, links, retention and quota. No HTTP, no dialect."""

@@ -1,0 +1,1 @@
+"""What happens with no caller waiting: events, webhooks, imports, expiry and purges."""

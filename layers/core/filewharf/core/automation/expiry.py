@@ -1,0 +1,79 @@
+"""The schedule: acts on each record whose time has come. Reads never wait for it."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from filewharf.core.automation.imports import Import, Imports
+from filewharf.core.automation.relay import Relay
+from filewharf.core.automation.webhooks import Delivery, Webhooks
+from filewharf.core.files.library import Library
+from filewharf.core.files.model import PENDING, File
+from filewharf.core.files.removal import deleted
+from filewharf.core.folders.model import Folder
+from filewharf.core.messages import EmptyFolder, Job, Outgoing, PurgeProject, TidyFile
+from filewharf.core.projects import Project
+from filewharf.core.records import DUE_SHARDS, Record, due_partition, sortable
+from filewharf.core.store import Store
+from filewharf.core.transaction import retrying
+from filewharf.core.uploads.confirmation import Confirmation
+from filewharf.core.webfolders.lifecycle import WebFolders
+from filewharf.core.webfolders.model import WebFolder
+from filewharf.ports.table import Index, Key, Query
+
+
+@dataclass(frozen=True)
+class Expiry:
+    store: Store
+    library: Library
+    confirmation: Confirmation
+    webfolders: WebFolders
+    imports: Imports
+    webhooks: Webhooks
+    relay: Relay
+
+    def due(self) -> Iterator[Record]:
+        """Shards come in a new order each time, so that a run cut short starves none of them."""
+        below = sortable(self.store.now() + 1)
+        for shard in random.sample(range(DUE_SHARDS), DUE_SHARDS):
+            query = Query(due_partition(shard), Index.DUE, below=below)
+            yield from self.store.walk(Record, query, page_size=100)
+
+    @retrying
+    def settle(self, key: Key) -> None:
+        """Read afresh, because the index that listed the record may lag."""
+        record = self.store.get(Record, key)
+        if record is None or (due := record.due()) is None or due > self.store.now():
+            return
+        match record:
+            case File():
+                self._settle_file(record)
+            case WebFolder():
+                self.webfolders.retire(record)
+            case Folder():
+                self._send_again(record, EmptyFolder(record.id))
+            case Project():
+                self._send_again(record, PurgeProject(record.id))
+            case Import():
+                self.imports.requeue(record)
+            case Delivery():
+                self.webhooks.retry(record)
+            case Outgoing():
+                self.relay.forward(record.key)
+
+    def _settle_file(self, file: File) -> None:
+        ledger = self.library.ledger()
+        if file.state == "deleted":
+            # One last look at storage, for a PUT that was under way when the file was deleted.
+            ledger.tx.delete(file)
+            ledger.tx.emit(TidyFile(file.project_id, file.id, file.object_id))
+            ledger.tx.commit()
+        elif file.state in PENDING and not file.has_expired(ledger.now):
+            self.confirmation.overdue(file)
+        else:
+            ledger.commit(file, deleted(file, ledger.now))
+
+    def _send_again(self, record: Folder | Project, job: Job) -> None:
+        tx = self.store.transaction()
+        tx.update(record, replace(record, purge_at=tx.follow_up(job)))
+        tx.commit()

@@ -1,0 +1,172 @@
+"""Streaming a URL into a file, in flat memory, within bounds on size, time and quota."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from filewharf.core.automation.imports import Import
+from filewharf.core.files.ledger import Ledger
+from filewharf.core.files.library import Library, NewFile
+from filewharf.core.files.model import STORED, File
+from filewharf.core.files.names import CONTENT_TYPE, CONTROL, MAX_NAME, OCTET_STREAM
+from filewharf.core.files.removal import deleted
+from filewharf.core.layout import Space
+from filewharf.core.messages import Event, EventType, RunImport
+from filewharf.core.projects import Project, Projects
+from filewharf.core.store import Store
+from filewharf.core.transaction import FOLLOW_UP, retrying
+from filewharf.core.uploads.confirmation import Confirmation
+from filewharf.core.usage import charge
+from filewharf.errors import Fault, Refusal, Unavailable, invalid
+from filewharf.ports import Ports
+from filewharf.ports.outbound import OutboundError, RemoteFile
+from filewharf.settings import Settings
+from filewharf.units import MIB, SECOND
+
+MOST_ATTEMPTS = 3
+
+_REPORT_BYTES = 16 * MIB
+_REPORT_TIME = 2 * SECOND
+
+
+class _Superseded(Exception):
+    """The schedule gave up on this attempt and began another."""
+
+
+class Importer:
+    def __init__(
+        self,
+        store: Store,
+        ports: Ports,
+        projects: Projects,
+        library: Library,
+        confirmation: Confirmation,
+        settings: Settings,
+    ) -> None:
+        self._store = store
+        self._ports = ports
+        self._projects = projects
+        self._library = library
+        self._confirmation = confirmation
+        self._settings = settings
+
+    def run(self, job: RunImport) -> None:
+        if (task := self._claim(job.import_id)) is None:
+            return
+        try:
+            try:
+                if task.file_id is None:
+                    self._fetch(task)
+                self._conclude(task, None)
+            except Unavailable:
+                raise
+            except (Refusal, OutboundError) as error:
+                self._conclude(task, str(error))
+        except _Superseded:
+            pass
+
+    @retrying
+    def _claim(self, import_id: str) -> Import | None:
+        """Begin an attempt. It keeps an earlier one's file only if that was stored whole."""
+        ledger = self._library.ledger()
+        task = self._store.get(Import, Space.IMPORT.key(import_id))
+        if task is None or task.status != "pending":
+            return None
+        file = self._drop_unfinished(ledger, task)
+        claimed = replace(
+            task,
+            status="downloading",
+            started_at=ledger.now,
+            received=0,
+            file_id=file.id if file else None,
+            attempts=task.attempts + 1,
+            due_at=ledger.now + FOLLOW_UP,
+        )
+        claimed = ledger.tx.update(task, claimed)
+        ledger.tx.commit()
+        return claimed
+
+    def _fetch(self, task: Import) -> None:
+        if task.attempts > MOST_ATTEMPTS:
+            raise Refusal(Fault.CONFLICT, f"The import was interrupted {MOST_ATTEMPTS} times")
+        project = self._projects.get(task.project_id)
+        with self._ports.outbound.fetch(task.url, self._settings.import_max_seconds) as remote:
+            self._require_within_limit(remote.size or 0)
+            file = self._begin(project, task, remote)
+            content = self._metered(project, task, remote)
+            self._ports.blobs.write(file.object_key, content, file.content_type)
+        self._confirmation.finish(project, file.id)
+
+    @retrying
+    def _begin(self, project: Project, claimed: Import, remote: RemoteFile) -> File:
+        ledger, task = self._library.ledger(), self._current(claimed)
+        declared = (remote.content_type or "").strip()
+        new = NewFile(
+            name=CONTROL.sub("", remote.name).strip()[-MAX_NAME:] or "download",
+            size=remote.size or 0,
+            content_type=declared if CONTENT_TYPE.fullmatch(declared) else OCTET_STREAM,
+            folder_id=task.folder_id,
+            permanent=True,
+        )
+        file = replace(new.record(project, ledger), due_at=ledger.now + 2 * FOLLOW_UP)
+        ledger.tx.update(task, replace(task, file_id=file.id, total_size=remote.size))
+        return ledger.commit(None, file, project.quota_bytes)
+
+    def _metered(self, project: Project, task: Import, remote: RemoteFile) -> Iterator[bytes]:
+        received, reported, reported_at = 0, 0, self._store.now()
+        for piece in remote.content:
+            received += len(piece)
+            self._require_within_limit(received)
+            now = self._store.now()
+            if received - reported >= _REPORT_BYTES or now - reported_at >= _REPORT_TIME:
+                self._report(project, task, received)
+                reported, reported_at = received, now
+            yield piece
+        # Before the object exists, so that its event finds a file of the right size.
+        self._report(project, task, received)
+
+    @retrying
+    def _report(self, project: Project, claimed: Import, received: int) -> None:
+        """Record progress, and reserve quota for whatever no Content-Length announced."""
+        ledger, task = self._library.ledger(), self._current(claimed)
+        file = self._library.open(ledger, project, str(task.file_id), ["uploading"]).file
+        ledger.tx.update(task, replace(task, received=received))
+        if received > file.size:
+            ledger.record(file, replace(file, size=received), project.quota_bytes)
+        ledger.tx.commit()
+
+    @retrying
+    def _conclude(self, claimed: Import, error: str | None) -> None:
+        ledger, task = self._library.ledger(), self._current(claimed)
+        ended = replace(task, finished_at=ledger.now, due_at=None)
+        if file := self._drop_unfinished(ledger, task):
+            ended = replace(ended, status="complete", total_size=file.size, received=file.size)
+            ledger.announce(EventType.IMPORT_FINISHED, file, import_id=task.id)
+        else:
+            error = error or "The file was deleted"
+            ended = replace(ended, status="failed", error=error, file_id=None)
+            failure = Event(
+                EventType.IMPORT_FAILED, task.project_id, {"import_id": task.id, "error": error}
+            )
+            ledger.tx.emit(failure)
+        ledger.tx.update(task, ended)
+        charge(ledger.tx, task.project_id, {"imports": -1, "holdings": -1})
+        ledger.tx.commit()
+
+    def _drop_unfinished(self, ledger: Ledger, task: Import) -> File | None:
+        """The import's file if it was stored. Anything less is deleted."""
+        file = self._library.load(task.file_id) if task.file_id else None
+        if file and file.state in STORED:
+            return file
+        if file and file.state != "deleted":
+            ledger.record(file, deleted(file, ledger.now))
+        return None
+
+    def _current(self, claimed: Import) -> Import:
+        task = self._store.get(Import, claimed.key)
+        if task is None or (task.status, task.attempts) != ("downloading", claimed.attempts):
+            raise _Superseded
+        return task
+
+    def _require_within_limit(self, size: int) -> None:
+        if size > self._settings.import_max_bytes:
+            raise invalid(f"The file is larger than {self._settings.import_max_bytes} bytes")

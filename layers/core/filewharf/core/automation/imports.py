@@ -1,0 +1,93 @@
+"""Requests to import a file from a URL, and their status."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from filewharf.core.folders.model import Lineage
+from filewharf.core.layout import Space
+from filewharf.core.messages import RunImport
+from filewharf.core.projects import Project
+from filewharf.core.records import Record
+from filewharf.core.store import Store
+from filewharf.core.tokens import new_id
+from filewharf.core.transaction import retrying
+from filewharf.core.usage import charge, usage_key
+from filewharf.errors import Fault, Refusal, invalid
+from filewharf.ports import Ports
+from filewharf.ports.outbound import OutboundError
+from filewharf.ports.table import Key
+from filewharf.units import DAY
+
+MOST_AT_ONCE = 50
+HISTORY = 30 * DAY
+
+
+@dataclass(frozen=True, kw_only=True)
+class Import(Record, kind="import"):
+    id: str
+    project_id: str
+    url: str
+    folder_id: str | None = None
+    status: Literal["pending", "downloading", "complete", "failed"] = "pending"
+    created_at: int
+    started_at: int | None = None
+    finished_at: int | None = None
+    total_size: int | None = None
+    received: int = 0
+    file_id: str | None = None
+    error: str | None = None
+    attempts: int = 0
+    due_at: int | None = None
+
+    @property
+    def key(self) -> Key:
+        return Space.IMPORT.key(self.id)
+
+    def due(self) -> int | None:
+        return self.due_at
+
+    def disposable_after(self) -> int:
+        return self.created_at + HISTORY
+
+
+class Imports:
+    """The list of imports. `Importer` does the work."""
+
+    def __init__(self, store: Store, ports: Ports) -> None:
+        self._store = store
+        self._outbound = ports.outbound
+
+    @retrying
+    def add(self, project: Project, url: str, folder_id: str | None) -> Import:
+        try:
+            self._outbound.check(url)
+        except OutboundError as error:
+            raise invalid(f"This URL cannot be imported: {error}") from None
+        Lineage.find(self._store, project.id, folder_id)
+        tx, import_id = self._store.transaction(), new_id()
+        task = Import(
+            id=import_id,
+            project_id=project.id,
+            url=url,
+            folder_id=folder_id,
+            created_at=tx.now,
+            due_at=tx.follow_up(RunImport(import_id)),
+        )
+        tx.create(task)
+        charge(tx, project.id, {"imports": 1, "holdings": 1})
+        too_many = Refusal(Fault.CONFLICT, f"At most {MOST_AT_ONCE} imports can wait at once")
+        tx.cap(usage_key(project.id), "imports", MOST_AT_ONCE, too_many)
+        tx.commit()
+        return task
+
+    def get(self, project: Project, import_id: str) -> Import:
+        task = self._store.get(Import, Space.IMPORT.key(import_id))
+        if task is None or task.project_id != project.id:
+            raise Refusal(Fault.NOT_FOUND, "Could not find the scheduled item based on its id.")
+        return task
+
+    def requeue(self, task: Import) -> None:
+        """Its job was lost, or its worker died."""
+        tx = self._store.transaction()
+        tx.update(task, replace(task, status="pending", due_at=tx.follow_up(RunImport(task.id))))
+        tx.commit()

@@ -1,0 +1,135 @@
+"""Who is calling: API keys, and the sessions that stand in for them for an hour."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from filewharf.core.layout import Space
+from filewharf.core.limits import Limits
+from filewharf.core.projects import (
+    API_KEY_PREFIX,
+    ID_DIGITS,
+    Project,
+    Projects,
+    Username,
+    key_pair_hash,
+    username_key,
+)
+from filewharf.core.records import Record
+from filewharf.core.store import Store
+from filewharf.core.tokens import digest, password_matches, random_text, same
+from filewharf.core.transaction import retrying
+from filewharf.errors import Fault, Refusal
+from filewharf.ports.table import Key
+from filewharf.units import HOUR, MINUTE
+
+PROJECT_TOKEN_PREFIX = "fw_temp_"
+SESSION_LIFE = HOUR
+
+
+@dataclass(frozen=True, kw_only=True)
+class Session(Record, kind="session"):
+    token_hash: str
+    project_id: str
+    generation: int
+    created_at: int
+    expires_at: int
+    sliding: bool
+    """Whether use keeps it alive."""
+    address: str
+
+    @property
+    def key(self) -> Key:
+        return Space.SESSION.key(self.token_hash)
+
+    def disposable_after(self) -> int:
+        return self.expires_at
+
+
+class SignedIn(NamedTuple):
+    project: Project
+    session: Session
+
+
+class Credentials:
+    def __init__(self, store: Store, projects: Projects, limits: Limits) -> None:
+        self._store = store
+        self._projects = projects
+        self._limits = limits
+
+    def authenticate(self, bearer: str) -> Project:
+        """By an API key or a project token."""
+        if bearer.startswith(PROJECT_TOKEN_PREFIX):
+            return self.resume(bearer).project
+        if bearer.startswith(API_KEY_PREFIX):
+            project = self._projects.find(bearer.removeprefix(API_KEY_PREFIX)[:ID_DIGITS])
+            if project and same(digest(bearer), project.api_key_hash):
+                return project
+        raise Refusal(Fault.UNAUTHORIZED, "Invalid API key")
+
+    @retrying
+    def resume(self, token: str) -> SignedIn:
+        project_key = Space.PROJECT.key(token.removeprefix(PROJECT_TOKEN_PREFIX)[:ID_DIGITS])
+        session_key = Space.SESSION.key(digest(token))
+        found = self._store.read([project_key, session_key])
+        project, session = found.get(Project, project_key), found.get(Session, session_key)
+        tx = self._store.transaction()
+        if (
+            project is None
+            or session is None
+            or project.deleted
+            or session.generation != project.generation
+            or session.expires_at <= tx.now
+        ):
+            raise Refusal(Fault.UNAUTHORIZED, "The token is invalid or has expired")
+        # Moved at most once a minute, so that most calls need no write.
+        if session.sliding and session.expires_at < tx.now + SESSION_LIFE:
+            tx.update(session, replace(session, expires_at=tx.now + SESSION_LIFE + MINUTE))
+            tx.commit()
+        return SignedIn(project, session)
+
+    def mint(self, project: Project, address: str) -> str:
+        token = PROJECT_TOKEN_PREFIX + project.id + random_text(32)
+        return self._begin(project, token, address, sliding=False)
+
+    def sign_in_with_keys(self, key1: str, key2: str, address: str) -> tuple[Project, str]:
+        project = self._projects.find(key1[:ID_DIGITS])
+        expected = project.key_pair_hash if project else ""
+        right = self._limits.guess(
+            f"key:{key1}", address, lambda: same(key_pair_hash(key1, key2), expected)
+        )
+        return self._sign_in(project if right else None, address)
+
+    def sign_in_with_password(self, name: str, password: str, address: str) -> tuple[Project, str]:
+        username = self._store.get(Username, username_key(name))
+        project = self._projects.find(username.project_id) if username else None
+        stored = project.password_hash if project else None
+        right = self._limits.guess(
+            f"user:{name.casefold()}", address, lambda: password_matches(password, stored)
+        )
+        return self._sign_in(project if right else None, address)
+
+    def end(self, session: Session) -> None:
+        tx = self._store.transaction()
+        tx.discard(session.key)
+        tx.commit()
+
+    def _sign_in(self, project: Project | None, address: str) -> tuple[Project, str]:
+        if project is None:
+            raise Refusal(Fault.UNAUTHORIZED, "Wrong keys, user name or password")
+        token = project.id + random_text(128 - ID_DIGITS)
+        return project, self._begin(project, token, address, sliding=True)
+
+    def _begin(self, project: Project, token: str, address: str, *, sliding: bool) -> str:
+        tx = self._store.transaction()
+        session = Session(
+            token_hash=digest(token),
+            project_id=project.id,
+            generation=project.generation,
+            created_at=tx.now,
+            expires_at=tx.now + SESSION_LIFE + (MINUTE if sliding else 0),
+            sliding=sliding,
+            address=address,
+        )
+        tx.create(session)
+        tx.commit()
+        return token

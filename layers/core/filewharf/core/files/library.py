@@ -1,0 +1,185 @@
+"""Finding, editing and copying a project's files."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypedDict, Unpack
+
+from filewharf.core.files.ledger import Ledger
+from filewharf.core.files.model import VISIBLE, File, State
+from filewharf.core.files.names import OCTET_STREAM, safe_name, slug
+from filewharf.core.folders.model import Lineage
+from filewharf.core.layout import Area, Space
+from filewharf.core.projects import Project
+from filewharf.core.store import Store
+from filewharf.core.tokens import id_in, new_handle, new_id, random_text, same
+from filewharf.core.transaction import retrying
+from filewharf.errors import Fault, Refusal, invalid
+
+READY: tuple[State, ...] = ("ready",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewFile:
+    """What an uploader may declare. Each field means what it does in `File`."""
+
+    name: str
+    size: int
+    content_type: str = OCTET_STREAM
+    route: str = "files"
+    folder_id: str | None = None
+    sha256: str | None = None
+    permanent: bool = False
+    public: bool = False
+    expires_at: int | None = None
+    max_downloads: int | None = None
+    desktop_only: bool = False
+    owner: str | None = None
+    entity_type: str | None = None
+    entity_id: str | None = None
+    entity_role: str | None = None
+    metadata: str | None = None
+
+    def record(self, project: Project, ledger: Ledger) -> File:
+        declared = dict(vars(self))
+        route, folder_id = declared.pop("route"), declared.pop("folder_id")
+        file_id, file_slug = new_id(), slug(self.name)
+        return File(
+            **declared,
+            id=file_id,
+            project_id=project.id,
+            state="uploading",
+            created_at=ledger.now,
+            updated_at=ledger.now,
+            slug=file_slug,
+            path=f"{project.id}/{safe_name(route)}/{new_handle(file_id)}/{safe_name(self.name)}",
+            secret=random_text(32),
+            object_id=file_id,
+            object_key=Area.ORIGINALS.under(project.id, file_id) + file_slug,
+            trail=ledger.destination(project.id, folder_id),
+        )
+
+
+class FileChanges(TypedDict, total=False):
+    name: str
+    content_type: str
+    metadata: str | None
+    public: bool
+    owner: str | None
+
+
+class Located(NamedTuple):
+    file: File
+    lineage: Lineage
+
+
+class Library:
+    def __init__(self, store: Store, bucket: str) -> None:
+        self._store = store
+        self._bucket = bucket
+
+    def ledger(self) -> Ledger:
+        return Ledger(self._store, self._bucket)
+
+    def load(self, file_id: str) -> File | None:
+        """In any state, and whoever owns it."""
+        return self._store.get(File, Space.FILE.key(file_id))
+
+    def load_all(self, file_ids: Iterable[str]) -> list[File]:
+        return self._store.read(map(Space.FILE.key, file_ids)).all(File)
+
+    def get(self, project: Project, file_id: str, states: Sequence[State] = READY) -> File:
+        return self.locate(project, file_id, states).file
+
+    def get_by_path(self, project: Project, path: str, states: Sequence[State] = VISIBLE) -> File:
+        file = self.get(project, id_in_path(path), states)
+        if not same(file.path, path):
+            raise no_file()
+        return file
+
+    def get_by_handle(self, project: Project, handle: str) -> File:
+        file = self.get(project, id_in(handle))
+        if not same(file.handle, handle):
+            raise no_file()
+        return file
+
+    @retrying
+    def locate(self, project: Project, file_id: str, states: Sequence[State] = READY) -> Located:
+        return self.open(self.ledger(), project, file_id, states)
+
+    def open(
+        self, ledger: Ledger, project: Project, file_id: str, states: Sequence[State] = READY
+    ) -> Located:
+        """A file as its owner sees it, for a change in `ledger`."""
+        file = self.load(file_id)
+        if file is None or file.project_id != project.id or file.state not in states:
+            raise no_file()
+        lineage = ledger.lineage(file.trail if file.state == "ready" else ())
+        if lineage.hidden or (file.state != "deleted" and file.has_expired(ledger.now)):
+            raise no_file()
+        return Located(file, lineage)
+
+    @retrying
+    def update(
+        self,
+        project: Project,
+        file_id: str,
+        states: Sequence[State] = READY,
+        **changes: Unpack[FileChanges],
+    ) -> File:
+        ledger = self.ledger()
+        file = self.open(ledger, project, file_id, states).file
+        return ledger.commit(file, _changed(file, changes))
+
+    @retrying
+    def move(
+        self, project: Project, file_id: str, folder_id: str | None, **changes: Unpack[FileChanges]
+    ) -> File:
+        ledger = self.ledger()
+        file = self.open(ledger, project, file_id).file
+        trail = ledger.destination(project.id, folder_id)
+        return ledger.commit(file, replace(_changed(file, changes), trail=trail))
+
+    @retrying
+    def copy(self, project: Project, file_id: str, folder_id: str | None) -> tuple[File, File]:
+        """The original and its copy, which shares its bytes and keeps its restrictions."""
+        ledger = self.ledger()
+        original = self.open(ledger, project, file_id).file
+        declared = NewFile(
+            name=original.name,
+            size=original.size,
+            content_type=original.content_type,
+            folder_id=folder_id,
+            sha256=original.sha256,
+            permanent=original.permanent,
+            expires_at=original.expires_at,
+            max_downloads=original.downloads_left,
+            desktop_only=original.desktop_only,
+            metadata=original.metadata,
+        )
+        copy = replace(
+            declared.record(project, ledger),
+            state="ready",
+            object_id=original.object_id,
+            object_key=original.object_key,
+            version=original.version,
+        )
+        # While the original stands, the object has a reference and cannot be removed.
+        ledger.tx.expect(original)
+        return original, ledger.commit(None, copy, project.quota_bytes)
+
+
+def id_in_path(path: str) -> str:
+    segments = path.split("/")
+    return id_in(segments[2]) if len(segments) == 4 else ""
+
+
+def no_file() -> Refusal:
+    return Refusal(Fault.NO_FILE, "File not found")
+
+
+def _changed(file: File, changes: FileChanges) -> File:
+    if changes.get("public") and file.restricted:
+        raise invalid(
+            "visibility cannot be public: the file has a download limit or is desktop_only"
+        )
+    return replace(file, **changes)

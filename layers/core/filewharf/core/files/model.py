@@ -1,0 +1,184 @@
+"""A file, and the stored object that it and its copies point at."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from filewharf.core.files.names import RASTER_TYPES, SVG, essence, split_extension
+from filewharf.core.folders.model import FILES, children_of, sort_name
+from filewharf.core.layout import Area, Space
+from filewharf.core.records import IndexKeys, Record, sortable
+from filewharf.core.tokens import digest
+from filewharf.ports.table import Index, Key, Query
+from filewharf.units import divide_up
+
+State = Literal["uploading", "processing", "ready", "failed", "trashed", "deleted"]
+"""
+uploading ─┬─────────────────────┬─ ready ⇄ trashed
+           └─ processing ────────┘
+                 └─ failed                 and from any of them, deleted
+"""
+PENDING: tuple[State, ...] = ("uploading", "processing")
+STORED: tuple[State, ...] = ("ready", "trashed")
+VISIBLE: tuple[State, ...] = (*PENDING, "ready", "failed")
+
+Transfer = Literal["single", "staged", "multipart"]
+"""One PUT; parts sent through the API (or one PUT instead); or parts sent straight to storage."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class File(Record, kind="file"):
+    id: str
+    project_id: str
+    state: State
+    name: str
+    size: int
+    content_type: str
+    created_at: int
+    updated_at: int
+    due_at: int | None = None
+    """When the present state has lasted too long."""
+
+    slug: str
+    path: str
+    """`{project}/{route}/{handle}/{safe name}`. The handle in it is the unguessable part."""
+    secret: str
+    """Signs the URLs that open this file for a while."""
+    object_id: str
+    """Its own id, or for a copy the original's."""
+    object_key: str
+    version: str | None = None
+    sha256: str | None = None
+
+    transfer: Transfer = "single"
+    part_size: int | None = None
+    multipart_id: str | None = None
+    sealed_at: int | None = None
+    """When all its bytes were in. It tells one round of processing from the next."""
+    attempts: int = 0
+    failure: str | None = None
+    rejected_version: str | None = None
+    """The last upload that failed its hash. Only what came after it is looked at."""
+
+    trail: list[str]
+    """Its folder, last, after that folder's likely ancestors."""
+    permanent: bool = False
+    """Whether its handle alone opens it."""
+    public: bool = False
+    """Whether its image variants need no signature."""
+    expires_at: int | None = None
+    max_downloads: int | None = None
+    desktop_only: bool = False
+    downloads: int = 0
+    last_download_at: int | None = None
+
+    owner: str | None = None
+    entity_type: str | None = None
+    entity_id: str | None = None
+    entity_role: str | None = None
+    metadata: str | None = None
+    """JSON."""
+
+    @property
+    def key(self) -> Key:
+        return Space.FILE.key(self.id)
+
+    @property
+    def handle(self) -> str:
+        return self.path.split("/")[2]
+
+    @property
+    def folder_id(self) -> str | None:
+        return self.trail[-1] if self.trail else None
+
+    @property
+    def stem(self) -> str:
+        return split_extension(self.slug)[0]
+
+    @property
+    def is_raster(self) -> bool:
+        return essence(self.content_type) in RASTER_TYPES
+
+    @property
+    def is_svg(self) -> bool:
+        return essence(self.content_type) == SVG
+
+    @property
+    def restricted(self) -> bool:
+        """Whether every look at its content must be a counted download."""
+        return self.desktop_only or self.max_downloads is not None
+
+    @property
+    def downloads_left(self) -> int | None:
+        return None if self.max_downloads is None else max(0, self.max_downloads - self.downloads)
+
+    @property
+    def part_count(self) -> int:
+        return divide_up(self.size, self.part_size) if self.part_size else 0
+
+    @property
+    def staging_prefix(self) -> str:
+        return Area.STAGING.under(self.project_id, self.id)
+
+    @property
+    def listing_sort(self) -> str:
+        return f"{sortable(self.created_at)}#{self.id}"
+
+    def has_expired(self, now: int) -> bool:
+        return self.expires_at is not None and self.expires_at <= now
+
+    def indexes(self) -> IndexKeys:
+        project, place = self.project_id, self.listing_sort
+        if self.state == "deleted":
+            return {}
+        if self.state == "trashed":
+            return {Index.LISTING: (trash_of(project).partition, sortable(self.updated_at))}
+        indexes = {Index.LISTING: (files_of(project).partition, place)}
+        if self.state == "ready":
+            siblings = children_of(project, self.folder_id).partition
+            indexes[Index.CHILDREN] = (siblings, f"{FILES}{sort_name(self.name)}\x01{self.id}")
+            if self.entity_id is not None:
+                attached = attached_to(project, self.entity_id, self.entity_type)
+                indexes[Index.ENTITY] = (attached.partition, attached.prefix + place)
+            if self.owner is not None:
+                indexes[Index.OWNER] = (owned_by(project, self.owner).partition, place)
+        return indexes
+
+    def due(self) -> int | None:
+        moments = [self.due_at] if self.state == "deleted" else [self.due_at, self.expires_at]
+        return min((moment for moment in moments if moment is not None), default=None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredObject(Record, kind="object"):
+    """The one version of a key that must be kept, for as long as any file points at it."""
+
+    id: str
+    project_id: str
+    object_key: str
+    version: str
+    references: int
+
+    @property
+    def key(self) -> Key:
+        return stored_object_key(self.id)
+
+
+def stored_object_key(object_id: str) -> Key:
+    return Space.FILE.key(object_id, "OBJECT")
+
+
+def files_of(project_id: str) -> Query:
+    return Query(f"FILES#{project_id}", Index.LISTING, descending=True)
+
+
+def trash_of(project_id: str) -> Query:
+    return Query(f"TRASH#{project_id}", Index.LISTING, descending=True)
+
+
+def attached_to(project_id: str, entity_id: str, entity_type: str | None) -> Query:
+    prefix = "" if entity_type is None else f"{digest(entity_type)[:32]}#"
+    return Query(f"ENTITY#{project_id}#{digest(entity_id)[:32]}", Index.ENTITY, prefix, None, True)
+
+
+def owned_by(project_id: str, owner: str) -> Query:
+    return Query(f"OWNER#{project_id}#{digest(owner)[:32]}", Index.OWNER, descending=True)

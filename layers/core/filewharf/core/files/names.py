@@ -1,0 +1,67 @@
+"""What a user's file name and type become in a storage key and in a download."""
+
+import re
+import unicodedata
+from urllib.parse import quote
+
+from filewharf.core.tokens import BASE36, random_text
+
+OCTET_STREAM = "application/octet-stream"
+SVG = "image/svg+xml"
+RASTER_TYPES = frozenset(
+    f"image/{kind}"
+    for kind in ("jpeg", "jpg", "png", "gif", "webp", "avif", "tiff", "bmp", "ico", "x-icon")
+) | {"image/vnd.microsoft.icon"}
+
+CONTENT_TYPE = re.compile(
+    r"[\w!#$&^.+-]{1,127}/[\w!#$&^.+-]{1,127}( *;[\x20-\x2b\x2d-\x7e]{0,200})?", re.ASCII
+)
+"""No comma: a browser reads `image/png;,text/html` as HTML."""
+MAX_NAME = 255
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def essence(content_type: str) -> str:
+    """`Text/Plain; charset=utf-8` is `text/plain`."""
+    return content_type.partition(";")[0].strip().lower()
+
+
+def is_safe_to_show(content_type: str) -> bool:
+    """Whether a browser shows this type without running anything in it."""
+    kind = essence(content_type)
+    media = kind.startswith(("audio/", "video/")) and not kind.endswith("+xml")
+    return media or kind in RASTER_TYPES or kind in ("application/pdf", "text/plain")
+
+
+def split_extension(name: str) -> tuple[str, str]:
+    """`.env` has no extension, and neither has `v1.0 final`."""
+    stem, _, extension = name.rpartition(".")
+    if stem and re.fullmatch(r"[A-Za-z0-9]{1,16}", extension):
+        return stem, extension.lower()
+    return name, ""
+
+
+def slug(name: str) -> str:
+    """`Best Ever Photo (2024).JPG` becomes `best-ever-photo-2024-a7x9k2.jpg`."""
+    stem, extension = split_extension(name)
+    words = re.sub(r"[^a-z0-9\s-]", "", _unaccented(stem).lower())
+    base = re.sub(r"[\s-]+", "-", words).strip("-")[:100].rstrip("-") or "file"
+    return f"{base}-{random_text(6, BASE36)}" + (f".{extension}" if extension else "")
+
+
+def safe_name(name: str) -> str:
+    """A path segment that needs no encoding, and that no URL parser reads as `..`."""
+    safe = re.sub(r"[^A-Za-z0-9._-]", "_", _unaccented(name))[-MAX_NAME:]
+    return safe if safe.strip(".") else "file"
+
+
+def disposition(name: str, *, inline: bool) -> str:
+    """A Content-Disposition that saves under `name` in any script (RFC 6266)."""
+    name = re.sub(r"[/\\]", "_", name)
+    fallback = re.sub(r'[^\x20-\x7e]|["%;/\\]', "_", _unaccented(name))
+    kind = "inline" if inline else "attachment"
+    return f"{kind}; filename=\"{fallback}\"; filename*=UTF-8''{quote(name, safe='')}"
+
+
+def _unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

@@ -1,0 +1,135 @@
+"""Trashing, restoring and deleting files. Records change at once; bytes follow in `tidy`."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, replace
+from typing import NamedTuple
+
+from filewharf.core.files.catalog import Catalog, Criteria
+from filewharf.core.files.library import Library, id_in_path
+from filewharf.core.files.model import VISIBLE, File, State
+from filewharf.core.messages import DeleteMatching
+from filewharf.core.projects import Project
+from filewharf.core.store import Store, batches
+from filewharf.core.transaction import retrying
+from filewharf.errors import invalid
+from filewharf.settings import Settings
+from filewharf.units import DAY
+
+TOMBSTONE_LIFE = 7 * DAY
+MOST_DELETED_IN_CALL = 100
+
+Test = Callable[[File], bool]
+
+
+class BulkDeletion(NamedTuple):
+    deleted: int
+    finished: bool
+
+
+class Removal:
+    def __init__(
+        self, store: Store, library: Library, catalog: Catalog, settings: Settings
+    ) -> None:
+        self._store = store
+        self._library = library
+        self._catalog = catalog
+        self._trash_life = int(settings.trash_days * DAY)
+
+    @retrying
+    def delete(self, project: Project, file_id: str, states: Sequence[State] = VISIBLE) -> File:
+        ledger = self._library.ledger()
+        file = self._library.open(ledger, project, file_id, states).file
+        return ledger.commit(file, deleted(file, ledger.now))
+
+    @retrying
+    def trash(self, project: Project, file_id: str) -> File:
+        ledger = self._library.ledger()
+        file = self._library.open(ledger, project, file_id).file
+        return ledger.commit(file, self.trashed(file, ledger.now))
+
+    @retrying
+    def restore(self, project: Project, file_id: str) -> File:
+        ledger = self._library.ledger()
+        file = self._library.open(ledger, project, file_id, ["trashed"]).file
+        restored = replace(file, state="ready", due_at=None)
+        if ledger.lineage(file.trail).hidden:
+            # The lost folder may have been all that kept the file private.
+            restored = replace(restored, trail=[], permanent=False, public=False)
+        return ledger.commit(file, restored)
+
+    def delete_paths(self, project: Project, paths: Sequence[str]) -> list[File]:
+        """Delete those of the files that the project has, and answer with them as they were."""
+        now = self._store.now()
+        return self._change_all(
+            map(id_in_path, paths),
+            lambda file: (
+                file.project_id == project.id
+                and file.path in paths
+                and file.state in VISIBLE
+                and not file.has_expired(now)
+            ),
+            deleted,
+        )
+
+    def delete_matching(self, project: Project, criteria: Criteria) -> BulkDeletion:
+        if criteria == Criteria():
+            raise invalid("At least one filter is required")
+        files, total = self._catalog.search(project, criteria, 0, MOST_DELETED_IN_CALL)
+        if total <= len(files):
+            gone = self.delete_all(files, lambda f: f.state == "ready" and criteria.matches(f))
+            return BulkDeletion(len(gone), finished=True)
+        tx = self._store.transaction()
+        tx.emit(DeleteMatching(project.id, asdict(criteria), tx.now))
+        tx.commit()
+        return BulkDeletion(total, finished=False)
+
+    def keep_deleting(self, job: DeleteMatching) -> Iterator[None]:
+        """The rest of a bulk deletion. Files begun after it was asked for are spared."""
+        criteria = replace(Criteria(), **job.criteria)  # type: ignore[arg-type]
+
+        def doomed(file: File) -> bool:
+            return (
+                file.state == "ready" and file.created_at <= job.before and criteria.matches(file)
+            )
+
+        for batch in batches(self._store.walk(File, criteria.query(job.project_id)), 500):
+            self.delete_all(filter(doomed, batch), doomed)
+            yield
+
+    def delete_all(self, listed: Iterable[File], still: Test) -> list[File]:
+        """Delete files that an index listed, if they `still` qualify when read afresh."""
+        ids = (file.id for file in listed)
+        return self._change_all(ids, lambda f: f.state != "deleted" and still(f), deleted)
+
+    def trash_all(self, listed: Iterable[File], still: Test) -> None:
+        ids = (file.id for file in listed)
+        self._change_all(ids, lambda f: f.state == "ready" and still(f), self.trashed)
+
+    def trashed(self, file: File, now: int) -> File:
+        return replace(file, state="trashed", due_at=now + self._trash_life)
+
+    def _change_all(
+        self, file_ids: Iterable[str], qualifies: Test, change: Callable[[File, int], File]
+    ) -> list[File]:
+        changed: list[File] = []
+
+        @retrying
+        def change_batch(ids: list[str]) -> None:
+            waiting = list(filter(qualifies, self._library.load_all(ids)))
+            while waiting:
+                ledger = self._library.ledger()
+                taken = []
+                while waiting and not ledger.full:
+                    taken.append(file := waiting.pop())
+                    ledger.record(file, change(file, ledger.now))
+                ledger.tx.commit()
+                changed.extend(taken)
+
+        for batch in batches(file_ids, 100):
+            change_batch(batch)
+        return changed
+
+
+def deleted(file: File, now: int) -> File:
+    """A tombstone. It lets late objects be recognised, and cursors go on past the file."""
+    return replace(file, state="deleted", due_at=now + TOMBSTONE_LIFE)

@@ -1,0 +1,146 @@
+"""A folder, and the line of folders above it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from filewharf.core.layout import Space
+from filewharf.core.records import IndexKeys, Record
+from filewharf.core.store import Store
+from filewharf.core.transaction import Stale
+from filewharf.errors import Fault, Refusal
+from filewharf.ports.table import Index, Key, Query
+
+MAX_DEPTH = 16
+
+SUBFOLDERS = "d#"
+FILES = "f#"
+
+
+class Visibility(IntEnum):
+    PRIVATE = 0
+    UNLISTED = 1
+    PUBLIC = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Folder(Record, kind="folder"):
+    id: str
+    project_id: str
+    name: str
+    trail: list[str]
+    """Its ancestors, outermost first. Only the last is sure: the rest may have moved since."""
+    handle: str
+    secret: str
+    visibility: int
+    password_hash: str | None = None
+    created_at: int
+    updated_at: int | None = None
+    levels: list[int] = field(default_factory=list)
+    """How many folders lie one, two, … levels below, so that a move can check its depth."""
+    file_count: int = 0
+    """Of this folder alone. The next two cover everything below it as well."""
+    total_size: int = 0
+    total_downloads: int = 0
+    purge_at: int | None = None
+    """Set on the top of a deleted tree: when the schedule next looks at what is left of it."""
+
+    @property
+    def key(self) -> Key:
+        return Space.FOLDER.key(self.id)
+
+    @property
+    def parent_id(self) -> str | None:
+        return self.trail[-1] if self.trail else None
+
+    @property
+    def subfolder_count(self) -> int:
+        return self.levels[0] if self.levels else 0
+
+    def indexes(self) -> IndexKeys:
+        place = f"{sort_name(self.name)}\x01{self.id}"
+        indexes = {
+            Index.LISTING: (folders_of(self.project_id).partition, f"{self.visibility}#{place}")
+        }
+        if self.purge_at is None:
+            siblings = children_of(self.project_id, self.parent_id)
+            indexes[Index.CHILDREN] = (siblings.partition, SUBFOLDERS + place)
+        return indexes
+
+    def due(self) -> int | None:
+        return self.purge_at
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """A folder and its ancestors, outermost first. Empty for the root."""
+
+    folders: tuple[Folder, ...] = ()
+    hidden: bool = False
+    """The folder is gone or lies in a deleted tree, whose top is then the first of `folders`."""
+
+    @classmethod
+    def load(cls, store: Store, trail: Sequence[str]) -> "Lineage":
+        """Usually one read: the trail names the ancestors, and each one confirms the next."""
+        known: dict[str, Folder] = {}
+        line: list[Folder] = []
+        while trail:
+            if trail[-1] not in known:
+                found = store.read(map(Space.FOLDER.key, trail)).all(Folder)
+                known |= {folder.id: folder for folder in found}
+            folder = known.get(trail[-1])
+            if folder is None:
+                return cls(tuple(line), hidden=True)
+            if folder in line:
+                raise Stale  # Read half before and half after a pair of moves.
+            line.insert(0, folder)
+            if folder.purge_at is not None:
+                return cls(tuple(line), hidden=True)
+            trail = folder.trail
+        return cls(tuple(line))
+
+    @classmethod
+    def find(cls, store: Store, project_id: str, folder_id: str | None) -> "Lineage":
+        """A live folder of the project, or its root."""
+        lineage = cls.load(store, [folder_id] if folder_id else [])
+        if lineage.hidden or any(folder.project_id != project_id for folder in lineage.folders):
+            raise Refusal(Fault.NO_FOLDER, "Folder not found")
+        return lineage
+
+    @property
+    def folder(self) -> Folder:
+        return self.folders[-1]
+
+    @property
+    def trail(self) -> list[str]:
+        return [folder.id for folder in self.folders]
+
+    @property
+    def visibility(self) -> Visibility:
+        """The strictest along the line."""
+        return Visibility(min((f.visibility for f in self.folders), default=Visibility.PUBLIC))
+
+    @property
+    def guard(self) -> Folder | None:
+        """The nearest folder that has a password."""
+        return next((f for f in reversed(self.folders) if f.password_hash), None)
+
+    @property
+    def open(self) -> bool:
+        """Whether a URL alone is enough to get in."""
+        return not self.hidden and self.visibility != Visibility.PRIVATE and self.guard is None
+
+
+def sort_name(name: str) -> str:
+    # Four bytes a character at worst, within the limit of a sort key.
+    return name.casefold()[:200]
+
+
+def children_of(project_id: str, folder_id: str | None, prefix: str = "") -> Query:
+    """Subfolders and then files, each by name."""
+    return Query(f"CHILDREN#{project_id}#{folder_id or 'root'}", Index.CHILDREN, prefix)
+
+
+def folders_of(project_id: str, prefix: str = "") -> Query:
+    """All of a project's folders, by visibility and then by name."""
+    return Query(f"FOLDERS#{project_id}", Index.LISTING, prefix)

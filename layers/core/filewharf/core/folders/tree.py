@@ -1,0 +1,172 @@
+"""Making, moving and deleting folders.
+
+Every change names each ancestor that it relied on, so two changes that together would make a cycle,
+or count a file twice, cannot both commit.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+from typing import NamedTuple, TypedDict, Unpack
+
+from filewharf.core.files.model import File
+from filewharf.core.files.removal import Removal
+from filewharf.core.folders.model import (
+    FILES,
+    MAX_DEPTH,
+    SUBFOLDERS,
+    Folder,
+    Lineage,
+    Visibility,
+    children_of,
+)
+from filewharf.core.messages import EmptyFolder
+from filewharf.core.projects import Project
+from filewharf.core.records import Record
+from filewharf.core.store import Store, batches
+from filewharf.core.tokens import hash_password, new_handle, new_id, random_text
+from filewharf.core.transaction import Transaction, retrying
+from filewharf.core.usage import charge
+from filewharf.errors import invalid
+
+_TOTALS = ("total_size", "total_downloads")
+
+
+class FolderChanges(TypedDict, total=False):
+    name: str
+    parent_id: str | None
+    visibility: Visibility
+    password_md5: str | None
+
+
+class Contents(NamedTuple):
+    folders: list[Folder]
+    files: list[File]
+    cursor: str | None
+
+
+class Folders:
+    def __init__(self, store: Store, removal: Removal) -> None:
+        self._store = store
+        self._removal = removal
+
+    @retrying
+    def create(self, project: Project, **changes: Unpack[FolderChanges]) -> Folder:
+        tx, folder_id = self._store.transaction(), new_id()
+        parent = Lineage.find(self._store, project.id, changes.get("parent_id"))
+        blank = Folder(
+            id=folder_id,
+            project_id=project.id,
+            name="",
+            trail=parent.trail,
+            handle=new_handle(folder_id),
+            secret=random_text(32),
+            visibility=int(Visibility.PRIVATE),
+            created_at=tx.now,
+        )
+        folder = tx.create(_changed(blank, changes))
+        _relink(tx, folder, (), parent.folders)
+        charge(tx, project.id, {"holdings": 1})
+        tx.commit()
+        return folder
+
+    @retrying
+    def get(self, project: Project, folder_id: str) -> Folder:
+        return Lineage.find(self._store, project.id, folder_id).folder
+
+    @retrying
+    def contents(
+        self, project_id: str, folder_id: str | None, limit: int, cursor: str | None
+    ) -> Contents:
+        Lineage.find(self._store, project_id, folder_id)
+        now = self._store.now()
+        listing = self._store.listing(
+            Record,
+            children_of(project_id, folder_id),
+            limit,
+            cursor,
+            keep=lambda record: not (isinstance(record, File) and record.has_expired(now)),
+        )
+        return Contents(
+            [record for record in listing.entries if isinstance(record, Folder)],
+            [record for record in listing.entries if isinstance(record, File)],
+            listing.cursor,
+        )
+
+    @retrying
+    def update(self, project: Project, folder_id: str, **changes: Unpack[FolderChanges]) -> Folder:
+        tx = self._store.transaction()
+        *above, folder = Lineage.find(self._store, project.id, folder_id).folders
+        changed = replace(_changed(folder, changes), updated_at=tx.now)
+        if (parent_id := changes.get("parent_id", folder.parent_id)) != folder.parent_id:
+            destination = Lineage.find(self._store, project.id, parent_id)
+            if folder.id in destination.trail:
+                raise invalid("A folder cannot be moved into itself or into one of its subfolders")
+            _relink(tx, folder, above, destination.folders)
+            tx.expect(folder, _TOTALS)
+            changed = replace(changed, trail=destination.trail)
+        changed = tx.update(folder, changed)
+        tx.commit()
+        return changed
+
+    @retrying
+    def delete(self, project: Project, folder_id: str) -> None:
+        """Hide a tree with one write. Its files go to the trash in the background."""
+        tx = self._store.transaction()
+        *above, folder = Lineage.find(self._store, project.id, folder_id).folders
+        _relink(tx, folder, above, ())
+        tx.expect(folder, _TOTALS)
+        tx.update(folder, replace(folder, purge_at=tx.follow_up(EmptyFolder(folder.id))))
+        tx.commit()
+
+    def empty(self, folder_id: str) -> Iterator[None]:
+        """Trash what a deleted tree holds, from the bottom up, pausing after each batch."""
+        lineage = Lineage.load(self._store, [folder_id])
+        if not lineage.hidden or not lineage.folders:
+            return
+        project_id = lineage.folder.project_id
+        for child in self._store.walk(Folder, children_of(project_id, folder_id, SUBFOLDERS)):
+            yield from self.empty(child.id)
+        files = self._store.walk(File, children_of(project_id, folder_id, FILES))
+        for batch in batches(files, 100):
+            self._removal.trash_all(batch, lambda file: file.folder_id == folder_id)
+            yield
+        self._remove_if_empty(folder_id)
+        yield
+
+    @retrying
+    def _remove_if_empty(self, folder_id: str) -> None:
+        # The index may lag behind; the counters cannot. The schedule returns for what is left.
+        line = Lineage.load(self._store, [folder_id]).folders
+        if not line or line[-1].file_count or line[-1].levels:
+            return
+        *above, folder = line
+        tx = self._store.transaction()
+        _relink(tx, folder, above, ())
+        tx.expect(folder, ["file_count"])
+        tx.delete(folder)
+        charge(tx, folder.project_id, {"holdings": -1})
+        tx.commit()
+
+
+def _changed(folder: Folder, changes: FolderChanges) -> Folder:
+    if "password_md5" in changes:
+        md5 = changes["password_md5"]
+        folder = replace(folder, password_hash=hash_password(md5.lower()) if md5 else None)
+    name, visibility = changes.get("name"), changes.get("visibility", folder.visibility)
+    return replace(folder, name=name or folder.name, visibility=int(visibility))
+
+
+def _relink(tx: Transaction, moved: Folder, old: Sequence[Folder], new: Sequence[Folder]) -> None:
+    """Take a subtree out of the totals of one line of ancestors, and add it to another's."""
+    shape = [1, *moved.levels]
+    if len(new) + len(shape) > MAX_DEPTH:
+        raise invalid(f"Folders can be nested {MAX_DEPTH} deep at most")
+    levels = {ancestor.id: ancestor.levels for ancestor in (*new, *old)}
+    for line, sign in ((old, -1), (new, 1)):
+        for distance, ancestor in enumerate(reversed(line)):
+            pairs = zip_longest(levels[ancestor.id], [0] * distance + shape, fillvalue=0)
+            levels[ancestor.id] = [count + sign * change for count, change in pairs]
+            tx.add(ancestor.key, {total: sign * getattr(moved, total) for total in _TOTALS})
+    for ancestor in (*new, *old):
+        tx.update(ancestor, replace(ancestor, levels=[n for n in levels[ancestor.id] if n]))

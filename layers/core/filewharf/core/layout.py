@@ -1,0 +1,45 @@
+"""Where things are stored. Grants are written in these terms, so the names never change."""
+
+from enum import StrEnum
+
+from filewharf.ports.table import Key
+
+
+class Space(StrEnum):
+    """The first part of an item's partition key."""
+
+    PROJECT = "PROJECT#"
+    USERNAME = "USERNAME#"
+    SESSION = "SESSION#"
+    USAGE = "USAGE#"
+    COUNTER = "COUNTER#"
+    FILE = "FILE#"
+    FOLDER = "FOLDER#"
+    WEBFOLDER = "WEBFOLDER#"
+    IMPORT = "IMPORT#"
+    WEBHOOK = "WEBHOOK#"
+    OUTBOX = "OUTBOX#"
+    TASK = "TASK#"
+
+    def key(self, name: str, sort: str = "-") -> Key:
+        return Key(self + name, sort)
+
+
+class Area(StrEnum):
+    """The first part of an object's key. No key holds a character that needs encoding."""
+
+    ORIGINALS = "files/originals/"
+    """`{project}/{file}/{slug}`"""
+    VARIANTS = "files/variants/"
+    """`{project}/{file}/w{width}.{format}`"""
+    STAGING = "staging/"
+    """`{project}/{file}/{part}`"""
+    CHUNKS = "chunks/"
+    """`{webfolder}/{file}/{chunk}`"""
+
+    def under(self, *names: str) -> str:
+        return self + "".join(f"{name}/" for name in names)
+
+
+ANNOUNCED_AREAS = (Area.ORIGINALS, Area.CHUNKS)
+"""New objects here are reported to the uploads queue."""

@@ -1,0 +1,80 @@
+"""Counters over fixed windows of time: call rates, password guesses and daily allowances."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from filewharf.core.layout import Space
+from filewharf.core.records import Record
+from filewharf.core.store import Store
+from filewharf.core.tokens import digest
+from filewharf.errors import Fault, Refusal
+from filewharf.ports.table import Key, Update
+from filewharf.units import MINUTE, SECOND, divide_up
+
+GUESS_WINDOW = 15 * MINUTE
+GUESSES_PER_ADDRESS = 10
+GUESSES_PER_SECRET = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counter(Record, kind="counter"):
+    name: str
+    ends_at: int
+    count: int = 0
+
+    @classmethod
+    def current(cls, name: str, window: int, now: int) -> "Counter":
+        return cls(name=name, ends_at=(now // window + 1) * window)
+
+    @property
+    def key(self) -> Key:
+        return Space.COUNTER.key(f"{self.name}#{self.ends_at}")
+
+    def disposable_after(self) -> int:
+        return self.ends_at
+
+    def refusal(self, message: str, now: int) -> Refusal:
+        wait = divide_up(self.ends_at - now, SECOND)
+        return Refusal(Fault.RATE_LIMITED, message, retry_after=wait)
+
+
+class Rate(NamedTuple):
+    limit: int
+    remaining: int
+    resets_at: int
+    refusal: Refusal | None
+
+
+class Limits:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def count_call(self, caller: str, per_minute: int) -> Rate:
+        now = self._store.now()
+        counter = Counter.current(f"rate#{caller}", MINUTE, now)
+        calls = self._add(counter, 1)
+        refusal = None
+        if calls > per_minute:
+            refusal = counter.refusal(f"Too many requests: the limit is {per_minute} a minute", now)
+        return Rate(per_minute, max(0, per_minute - calls), counter.ends_at, refusal)
+
+    def guess(self, secret_name: str, address: str, is_right: Callable[[], bool]) -> bool:
+        """Try a password. A guess is counted first, so parallel ones cannot slip past the limit."""
+        now, subject = self._store.now(), digest(secret_name)
+        limits = {f"{subject}#{address}": GUESSES_PER_ADDRESS, subject: GUESSES_PER_SECRET}
+        counters = []
+        for name, limit in limits.items():
+            counter = Counter.current(f"guess#{name}", GUESS_WINDOW, now)
+            if self._add(counter, 1) > limit:
+                raise counter.refusal("Too many wrong passwords. Try again later.", now)
+            counters.append(counter)
+        if not is_right():
+            return False
+        for counter in counters:
+            self._add(counter, -1)
+        return True
+
+    def _add(self, counter: Counter, amount: int) -> int:
+        update = Update(counter.key, counter.without("count"), {"count": amount})
+        return Counter.from_item(self._store.table.update(update)).count

@@ -1,0 +1,147 @@
+"""The events and jobs that a change leaves behind, and the record that carries them out."""
+
+import json
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import ClassVar, Self
+
+from filewharf.core.layout import Space
+from filewharf.core.records import Record
+from filewharf.core.tokens import random_text
+from filewharf.ports.messaging import Queue
+from filewharf.ports.table import Key
+from filewharf.units import MINUTE, iso
+
+EVENT_VERSION = 1
+"""Fields may be added within a version, and are never removed or changed."""
+
+EventData = dict[str, str | int | bool | None]
+
+
+class EventType(StrEnum):
+    FILE_UPLOADED = "file.uploaded"
+    FILE_DELETED = "file.deleted"
+    FILE_RESTORED = "file.restored"
+    FILE_EXPIRED = "file.expired"
+    LINK_DOWNLOADED = "link.downloaded"
+    WEBFOLDER_COMPLETED = "webfolder.completed"
+    IMPORT_FINISHED = "import.finished"
+    IMPORT_FAILED = "import.failed"
+
+
+@dataclass(frozen=True)
+class Event:
+    type: EventType
+    project_id: str | None
+    data: EventData
+
+
+_JOBS: dict[str, type["Job"]] = {}
+
+
+@dataclass(frozen=True)
+class Job:
+    """Names a record to work on. Running a job twice, or late, is harmless."""
+
+    name: ClassVar[str]
+    queue: ClassVar[Queue]
+
+    def __init_subclass__(cls, name: str, queue: Queue) -> None:
+        cls.name, cls.queue = name, queue
+        _JOBS[name] = cls
+
+    def encode(self) -> str:
+        return json.dumps({"job": self.name, **asdict(self)})
+
+    @classmethod
+    def decode(cls, body: str) -> Self:
+        values = json.loads(body)
+        job = _JOBS[values.pop("job")](**values)
+        if not isinstance(job, cls):
+            raise TypeError(f"expected a {cls.__name__} and received a {job.name}")
+        return job
+
+
+@dataclass(frozen=True)
+class TidyFile(Job, name="tidy-file", queue=Queue.CLEANUP):
+    project_id: str
+    file_id: str
+    object_id: str
+
+
+@dataclass(frozen=True)
+class DeleteMatching(Job, name="delete-matching", queue=Queue.CLEANUP):
+    project_id: str
+    criteria: dict[str, str | bool | None]
+    before: int
+
+
+@dataclass(frozen=True)
+class EmptyFolder(Job, name="empty-folder", queue=Queue.CLEANUP):
+    folder_id: str
+
+
+@dataclass(frozen=True)
+class PurgeWebFolder(Job, name="purge-webfolder", queue=Queue.CLEANUP):
+    folder_id: str
+
+
+@dataclass(frozen=True)
+class PurgeProject(Job, name="purge-project", queue=Queue.CLEANUP):
+    project_id: str
+
+
+@dataclass(frozen=True)
+class Assemble(Job, name="assemble", queue=Queue.ASSEMBLY):
+    file_id: str
+
+
+@dataclass(frozen=True)
+class RunImport(Job, name="run-import", queue=Queue.IMPORTS):
+    import_id: str
+
+
+@dataclass(frozen=True)
+class Deliver(Job, name="deliver", queue=Queue.WEBHOOKS):
+    webhook_id: str
+    delivery_id: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outgoing(Record, kind="outgoing"):
+    """A message on its way out. The table's stream relays it; the schedule is the backstop."""
+
+    id: str
+    created_at: int
+    body: str
+    queue: str | None = None
+    event_type: str | None = None
+    project_id: str | None = None
+
+    @classmethod
+    def of(cls, message: Event | Job, now: int) -> Self:
+        message_id = f"evt_{random_text(22)}"
+        if isinstance(message, Job):
+            return cls(id=message_id, created_at=now, body=message.encode(), queue=message.queue)
+        body = {
+            "id": message_id,
+            "type": message.type,
+            "version": EVENT_VERSION,
+            "timestamp": iso(now),
+            "project_id": message.project_id,
+            "data": message.data,
+        }
+        return cls(
+            id=message_id,
+            created_at=now,
+            body=json.dumps(body),
+            event_type=message.type,
+            project_id=message.project_id,
+        )
+
+    @property
+    def key(self) -> Key:
+        return Space.OUTBOX.key(self.id)
+
+    def due(self) -> int:
+        return self.created_at + 2 * MINUTE

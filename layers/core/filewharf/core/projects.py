@@ -1,0 +1,196 @@
+"""Projects: the tenants of a deployment, with their keys and limits."""
+
+import secrets
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypedDict, Unpack
+
+from filewharf.core.layout import Space
+from filewharf.core.messages import PurgeProject
+from filewharf.core.records import IndexKeys, Record, sortable
+from filewharf.core.store import Listing, Store
+from filewharf.core.tokens import digest, hash_password, random_text
+from filewharf.core.transaction import Transaction, retrying
+from filewharf.core.usage import Usage, usage_key
+from filewharf.errors import Fault, Refusal, invalid
+from filewharf.ports.table import Index, Key, Query
+from filewharf.settings import Settings
+
+API_KEY_PREFIX = "fw_live_"
+ID_DIGITS = 10
+"""Every credential starts with its project's id, so that checking it takes one read."""
+
+_ALL = Query("PROJECTS", Index.LISTING)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Project(Record, kind="project"):
+    id: str
+    name: str
+    created_at: int
+    rate_limit_per_minute: int
+    quota_bytes: int | None = None
+    api_key_hash: str
+    key_pair_hash: str
+    generation: int = 1
+    """Raised when keys or the password change, which ends every session begun before."""
+    username: str | None = None
+    password_hash: str | None = None
+    purge_at: int | None = None
+    """Set once deleted: when the schedule next looks for what the purge has left."""
+
+    @property
+    def key(self) -> Key:
+        return Space.PROJECT.key(self.id)
+
+    @property
+    def deleted(self) -> bool:
+        return self.purge_at is not None
+
+    def indexes(self) -> IndexKeys:
+        place = (_ALL.partition, f"{sortable(self.created_at)}#{self.id}")
+        return {} if self.deleted else {Index.LISTING: place}
+
+    def due(self) -> int | None:
+        return self.purge_at
+
+
+@dataclass(frozen=True, kw_only=True)
+class Username(Record, kind="username"):
+    name: str
+    project_id: str
+
+    @property
+    def key(self) -> Key:
+        return username_key(self.name)
+
+
+class ProjectKeys(NamedTuple):
+    """Shown once."""
+
+    api_key: str
+    key1: str
+    key2: str
+
+    @classmethod
+    def new(cls, project_id: str) -> "ProjectKeys":
+        return cls(
+            api_key=API_KEY_PREFIX + project_id + random_text(32),
+            key1=project_id + random_text(64 - ID_DIGITS),
+            key2=random_text(64),
+        )
+
+    def installed_in(self, project: Project) -> Project:
+        pair = key_pair_hash(self.key1, self.key2)
+        return replace(project, api_key_hash=digest(self.api_key), key_pair_hash=pair)
+
+
+class ProjectChanges(TypedDict, total=False):
+    name: str
+    rate_limit_per_minute: int
+    quota_bytes: int | None
+    username: str | None
+    password: str
+
+
+class Projects:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
+        self._settings = settings
+
+    @retrying
+    def create(self, **changes: Unpack[ProjectChanges]) -> tuple[Project, ProjectKeys]:
+        tx = self._store.transaction()
+        blank = Project(
+            # Ten digits that fit a signed 32-bit integer, as YetiShare's clients require.
+            id=str(10**9 + secrets.randbelow(2**31 - 10**9)),
+            name="",
+            created_at=tx.now,
+            rate_limit_per_minute=self._settings.rate_limit_per_minute,
+            quota_bytes=self._settings.quota_bytes,
+            api_key_hash="",
+            key_pair_hash="",
+        )
+        keys = ProjectKeys.new(blank.id)
+        project = tx.create(_changed(tx, keys.installed_in(blank), changes))
+        tx.create(Usage(project_id=project.id))
+        tx.commit()
+        return project, keys
+
+    def find(self, project_id: str) -> Project | None:
+        project = self._store.get(Project, Space.PROJECT.key(project_id))
+        return None if project is None or project.deleted else project
+
+    def get(self, project_id: str) -> Project:
+        if project := self.find(project_id):
+            return project
+        raise Refusal(Fault.NOT_FOUND, "Project not found")
+
+    def list(self, limit: int, cursor: str | None) -> Listing[Project]:
+        return self._store.listing(Project, _ALL, limit, cursor)
+
+    def usage(self, *projects: Project) -> dict[str, Usage]:
+        found = self._store.read(usage_key(project.id) for project in projects)
+        return {p.id: found.get(Usage, usage_key(p.id)) or Usage(project_id=p.id) for p in projects}
+
+    @retrying
+    def update(self, project_id: str, **changes: Unpack[ProjectChanges]) -> Project:
+        tx, project = self._store.transaction(), self.get(project_id)
+        project = tx.update(project, _changed(tx, project, changes))
+        tx.commit()
+        return project
+
+    @retrying
+    def rotate_keys(self, project_id: str) -> ProjectKeys:
+        tx, project = self._store.transaction(), self.get(project_id)
+        keys = ProjectKeys.new(project.id)
+        tx.update(project, replace(keys.installed_in(project), generation=project.generation + 1))
+        tx.commit()
+        return keys
+
+    @retrying
+    def delete(self, project_id: str) -> None:
+        tx, project = self._store.transaction(), self.get(project_id)
+        signed_out = _changed(tx, project, {"username": None})
+        tx.update(project, replace(signed_out, purge_at=tx.follow_up(PurgeProject(project.id))))
+        tx.commit()
+
+
+def key_pair_hash(key1: str, key2: str) -> str:
+    return digest(f"{key1}:{key2}")
+
+
+def username_key(username: str) -> Key:
+    return Space.USERNAME.key(digest(username.casefold()))
+
+
+def _changed(tx: Transaction, project: Project, changes: ProjectChanges) -> Project:
+    changed = replace(
+        project,
+        name=changes.get("name", project.name),
+        rate_limit_per_minute=changes.get("rate_limit_per_minute", project.rate_limit_per_minute),
+        quota_bytes=changes.get("quota_bytes", project.quota_bytes),
+        username=changes.get("username", project.username),
+    )
+    if "password" in changes:
+        if changed.username is None:
+            raise invalid("password needs a username to go with it")
+        changed = replace(changed, password_hash=hash_password(changes["password"]))
+    elif changed.username is None:
+        changed = replace(changed, password_hash=None)
+    elif changed.password_hash is None:
+        raise invalid("username needs a password to go with it")
+
+    if project.password_hash not in (None, changed.password_hash):
+        changed = replace(changed, generation=project.generation + 1)
+    _move_username(tx, project.id, project.username, changed.username)
+    return changed
+
+
+def _move_username(tx: Transaction, project_id: str, old: str | None, new: str | None) -> None:
+    if (old or "").casefold() == (new or "").casefold():
+        return
+    if old:
+        tx.discard(username_key(old))
+    if new:
+        taken = Refusal(Fault.CONFLICT, "username belongs to another project")
+        tx.create(Username(name=new, project_id=project_id), taken)

@@ -1,0 +1,80 @@
+"""How a typed record becomes a table item and back."""
+
+import zlib
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+from filewharf.ports.table import TTL, Index, Item, Key
+from filewharf.units import SECOND
+
+FORMAT = 1
+"""Stored in every item. Raise it only together with a migration in `Record.from_item`."""
+
+DUE_SHARDS = 64
+"""The due index is shared by all projects, so its writes are spread over this many partitions."""
+
+IndexKeys = dict[Index, tuple[str, str]]
+
+KINDS: dict[str, type["Record"]] = {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """One item. Attribute names are the field names, and a field that is `None` is not stored."""
+
+    kind: ClassVar[str]
+
+    rev: int = 0
+    """Raised by every change except to counters, and checked by the next one."""
+
+    def __init_subclass__(cls, kind: str) -> None:
+        cls.kind = kind
+        KINDS[kind] = cls
+
+    @property
+    def key(self) -> Key:
+        raise NotImplementedError
+
+    def indexes(self) -> IndexKeys:
+        return {}
+
+    def due(self) -> int | None:
+        """When the schedule must look at this record."""
+        return None
+
+    def disposable_after(self) -> int | None:
+        """When the table may drop this record by itself. Reads must still compare times."""
+        return None
+
+    def to_item(self) -> Item:
+        key = self.key
+        item: Item = {"pk": key.pk, "sk": key.sk, "kind": self.kind, "format": FORMAT}
+        item.update((name, value) for name, value in vars(self).items() if value is not None)
+        indexes = self.indexes()
+        if (due := self.due()) is not None:
+            shard = zlib.crc32(key.pk.encode()) % DUE_SHARDS
+            indexes[Index.DUE] = (due_partition(shard), sortable(due))
+        for index, (partition, sort) in indexes.items():
+            item[index.pk], item[index.sk] = partition, sort
+        if (moment := self.disposable_after()) is not None:
+            item[TTL] = moment // SECOND + 1
+        return item
+
+    def without(self, counter: str) -> Item:
+        """What an update must set so that adding to `counter` can create the record."""
+        return {k: v for k, v in self.to_item().items() if k not in ("pk", "sk", counter)}
+
+    @classmethod
+    def from_item(cls, item: Item) -> Self:
+        if item["format"] != FORMAT:
+            raise ValueError(f"stored format {item['format']} is newer than this release")
+        values: dict[str, Any] = {f.name: item[f.name] for f in fields(cls) if f.name in item}
+        return cls(**values)
+
+
+def due_partition(shard: int) -> str:
+    return f"DUE#{shard}"
+
+
+def sortable(moment: int) -> str:
+    return f"{moment:015d}"

@@ -1,0 +1,1 @@
+"""How someone without a key gets at a file."""

@@ -1,0 +1,83 @@
+"""The one way to grant a download: decide, count it once, and sign a URL for a while."""
+
+from typing import NamedTuple
+
+from filewharf.core.files.ledger import Ledger
+from filewharf.core.files.library import Library, no_file
+from filewharf.core.files.model import File
+from filewharf.core.files.names import disposition, is_safe_to_show
+from filewharf.core.transaction import retrying
+from filewharf.errors import Fault, Refusal
+from filewharf.ports.keys import Keys
+from filewharf.settings import Settings
+from filewharf.units import SECOND, divide_up
+
+
+class Download(NamedTuple):
+    file: File
+    url: str
+    seconds: int
+
+
+class Downloads:
+    def __init__(self, keys: Keys, library: Library, settings: Settings) -> None:
+        self._keys = keys
+        self._library = library
+        self._seconds = settings.download_seconds
+
+    @retrying
+    def by_url(self, file_id: str, *, inline: bool = True, at_least: int = 0) -> Download:
+        """For a file that `Exposure` has let through."""
+        file = self._library.load(file_id)
+        if file is None or file.state != "ready":
+            raise no_file()
+        require_web_delivery(file)
+        return self.grant(self._library.ledger(), file, inline=inline, at_least=at_least)
+
+    def grant(self, ledger: Ledger, file: File, *, inline: bool, at_least: int = 0) -> Download:
+        """Commits `ledger`, with whatever else the caller has put in it."""
+        require_downloads_left(file.downloads_left)
+        tx, lineage = ledger.tx, ledger.lineage(file.trail)
+        if lineage.hidden:
+            raise no_file()
+        seconds = max(self._seconds, at_least)
+        if file.expires_at is not None:
+            seconds = max(1, min(seconds, divide_up(file.expires_at - tx.now, SECOND)))
+        shown = inline and is_safe_to_show(file.content_type)
+        # Signed before it is counted, so that a failure to sign uses nothing up.
+        url = self._keys.signer().url(
+            "GET",
+            file.object_key,
+            now=tx.now,
+            seconds=seconds,
+            query={
+                "versionId": str(file.version),
+                "response-content-type": file.content_type,
+                "response-content-disposition": disposition(file.name, inline=shown),
+            },
+        )
+        tx.expect(file)
+        tx.add(file.key, {"downloads": 1}, last_download_at=tx.now)
+        if file.max_downloads is not None:
+            tx.cap(file.key, "downloads", file.max_downloads)
+        for folder in lineage.folders:
+            tx.expect(folder)
+            tx.add(folder.key, {"total_downloads": 1})
+        tx.commit()
+        return Download(file, url, seconds)
+
+
+def require_web_delivery(file: File) -> None:
+    if file.desktop_only:
+        raise desktop_only()
+    require_downloads_left(file.downloads_left)
+
+
+def require_downloads_left(left: int | None) -> None:
+    if left == 0:
+        raise Refusal(Fault.DOWNLOAD_LIMIT, "The download limit has been reached")
+
+
+def desktop_only() -> Refusal:
+    message = "This file is delivered only to the desktop client, with a one-time token"
+    return Refusal(Fault.DESKTOP_ONLY, message)

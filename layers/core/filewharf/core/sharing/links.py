@@ -1,0 +1,201 @@
+"""Links to a file, each with its own password, expiry, limit and policy."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from filewharf.core.files.library import Library
+from filewharf.core.files.model import VISIBLE, File
+from filewharf.core.layout import Space
+from filewharf.core.limits import Limits
+from filewharf.core.messages import EventType
+from filewharf.core.projects import Project
+from filewharf.core.sharing.downloads import (
+    Download,
+    Downloads,
+    desktop_only,
+    require_downloads_left,
+)
+from filewharf.core.sharing.exposure import Exposure
+from filewharf.core.sharing.model import Link, Ticket, link_key, links_of, ticket_key
+from filewharf.core.store import Listing, Store
+from filewharf.core.tokens import (
+    digest,
+    hash_password,
+    id_in,
+    new_handle,
+    password_matches,
+    random_text,
+    same,
+)
+from filewharf.core.transaction import retrying
+from filewharf.errors import Fault, Refusal, invalid
+from filewharf.units import SECOND
+
+TICKET_SECONDS = 120
+
+_ID_LENGTH = 17
+"""Both kinds of token start with their link's id."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    password: str | None = None
+    expires_at: int | None = None
+    max_downloads: int | None = None
+    desktop_only: bool = False
+
+
+class Offer(NamedTuple):
+    """A link together with its file. Where both set a limit, the stricter wins."""
+
+    file: File
+    link: Link
+
+    @property
+    def desktop_only(self) -> bool:
+        return self.file.desktop_only or self.link.desktop_only
+
+    @property
+    def expires_at(self) -> int | None:
+        return _least(self.file.expires_at, self.link.expires_at)
+
+    @property
+    def downloads_left(self) -> int | None:
+        most = self.link.max_downloads
+        return _least(
+            self.file.downloads_left, None if most is None else most - self.link.downloads
+        )
+
+    def require_usable(self, now: int) -> None:
+        if self.expires_at is not None and self.expires_at <= now:
+            raise Refusal(Fault.EXPIRED, "This link has expired")
+        require_downloads_left(self.downloads_left)
+
+
+class Links:
+    def __init__(
+        self,
+        store: Store,
+        library: Library,
+        exposure: Exposure,
+        downloads: Downloads,
+        limits: Limits,
+    ) -> None:
+        self._store = store
+        self._library = library
+        self._exposure = exposure
+        self._downloads = downloads
+        self._limits = limits
+
+    @retrying
+    def create(self, project: Project, file_id: str, terms: Terms) -> tuple[Offer, str]:
+        """The link and its token, which is not stored."""
+        tx, file = self._store.transaction(), self._library.get(project, file_id, VISIBLE)
+        if file.state not in ("ready", "processing"):
+            raise Refusal(Fault.CONFLICT, "The file's upload has not been finalized")
+        if terms.expires_at is not None and terms.expires_at <= tx.now:
+            raise invalid("expires_at is in the past")
+        link_id = new_handle(file.id, secret_length=8)
+        token = link_id + random_text(24)
+        link = Link(
+            id=link_id,
+            token_hash=digest(token),
+            created_at=tx.now,
+            password_hash=hash_password(terms.password) if terms.password else None,
+            expires_at=terms.expires_at,
+            max_downloads=terms.max_downloads,
+            desktop_only=terms.desktop_only,
+        )
+        tx.expect(file)
+        tx.create(link)
+        tx.commit()
+        return Offer(file, link), token
+
+    def get(self, project: Project, link_id: str) -> Offer:
+        if link := self._store.get(Link, link_key(link_id)):
+            try:
+                return Offer(self._library.get(project, link.file_id, VISIBLE), link)
+            except Refusal as refusal:
+                if refusal.fault is not Fault.NO_FILE:
+                    raise
+        raise _no_link()
+
+    def list(
+        self, project: Project, file_id: str, limit: int, cursor: str | None
+    ) -> Listing[Offer]:
+        file = self._library.get(project, file_id, VISIBLE)
+        links = self._store.listing(Link, links_of(file.id), limit, cursor)
+        return Listing([Offer(file, link) for link in links.entries], links.cursor)
+
+    def revoke(self, project: Project, link_id: str) -> None:
+        tx = self._store.transaction()
+        tx.discard(self.get(project, link_id).link.key)
+        tx.commit()
+
+    def issue_ticket(self, project: Project, link_id: str) -> tuple[Offer, str]:
+        tx, offer = self._store.transaction(), self.get(project, link_id)
+        offer.require_usable(tx.now)
+        token = link_id + random_text(31)
+        expires_at = tx.now + TICKET_SECONDS * SECOND
+        tx.create(Ticket(link_id=link_id, token_hash=digest(token), expires_at=expires_at))
+        tx.commit()
+        return offer, token
+
+    def inspect(self, token: str) -> Offer:
+        """What a token offers, without using anything up."""
+        return self._resolve(token)[0]
+
+    def redeem(self, token: str, password: str | None, address: str) -> Download:
+        offer, ticket = self._resolve(token)
+        # A ticket was issued with the project's key, which outranks the link's own guards.
+        if ticket is None:
+            if offer.desktop_only:
+                raise desktop_only()
+            self._check_password(offer.link, password, address)
+        return self._spend(token)
+
+    @retrying
+    def _spend(self, token: str) -> Download:
+        ledger = self._library.ledger()
+        (file, link), ticket = self._resolve(token)
+        if ticket:
+            ledger.tx.delete(ticket)
+        ledger.tx.add(link.key, {"downloads": 1})
+        if link.max_downloads is not None:
+            ledger.tx.cap(link.key, "downloads", link.max_downloads)
+        ledger.announce(EventType.LINK_DOWNLOADED, file, link_id=link.id)
+        return self._downloads.grant(ledger, file, inline=False)
+
+    def _resolve(self, token: str) -> tuple[Offer, Ticket | None]:
+        link_id, token_hash, now = token[:_ID_LENGTH], digest(token), self._store.now()
+        keys = Space.FILE.key(id_in(link_id)), link_key(link_id), ticket_key(link_id, token_hash)
+        found = self._store.read(keys)
+        file, link = found.get(File, keys[0]), found.get(Link, keys[1])
+        ticket = found.get(Ticket, keys[2])
+        if file is None or link is None or not (ticket or same(token_hash, link.token_hash)):
+            raise _no_link()
+        if ticket and ticket.expires_at <= now:
+            raise Refusal(Fault.EXPIRED, "This one-time token has expired")
+        if file.state == "processing":
+            raise Refusal(Fault.CONFLICT, "The file is still being verified. Try again shortly.")
+        offer = Offer(self._exposure.live(file).file, link)
+        offer.require_usable(now)
+        return offer, ticket
+
+    def _check_password(self, link: Link, password: str | None, address: str) -> None:
+        if link.password_hash is None:
+            return
+        if not password:
+            raise Refusal(Fault.PASSWORD_REQUIRED, "This link needs a password")
+        if not self._limits.guess(
+            f"link:{link.id}", address, lambda: password_matches(password, link.password_hash)
+        ):
+            raise Refusal(Fault.WRONG_PASSWORD, "Wrong password")
+
+
+def _least(*limits: int | None) -> int | None:
+    return min((limit for limit in limits if limit is not None), default=None)
+
+
+def _no_link() -> Refusal:
+    return Refusal(Fault.NOT_FOUND, "Link not found: it is mistyped, revoked or already used")

@@ -1,0 +1,57 @@
+"""Links and one-time tokens. They live in their file's partition and mean nothing without it."""
+
+from dataclasses import dataclass
+
+from filewharf.core.layout import Space
+from filewharf.core.records import Record
+from filewharf.core.tokens import id_in
+from filewharf.ports.table import Key, Query
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link(Record, kind="link"):
+    id: str
+    """A handle of its file. The link's token is this id and a secret."""
+    token_hash: str
+    created_at: int
+    password_hash: str | None = None
+    expires_at: int | None = None
+    max_downloads: int | None = None
+    desktop_only: bool = False
+    downloads: int = 0
+
+    @property
+    def key(self) -> Key:
+        return link_key(self.id)
+
+    @property
+    def file_id(self) -> str:
+        return id_in(self.id)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ticket(Record, kind="ticket"):
+    """A one-time token. Using it deletes it."""
+
+    link_id: str
+    token_hash: str
+    expires_at: int
+
+    @property
+    def key(self) -> Key:
+        return ticket_key(self.link_id, self.token_hash)
+
+    def disposable_after(self) -> int:
+        return self.expires_at
+
+
+def link_key(link_id: str) -> Key:
+    return Space.FILE.key(id_in(link_id), f"LINK#{link_id}")
+
+
+def ticket_key(link_id: str, token_hash: str) -> Key:
+    return Space.FILE.key(id_in(link_id), f"TICKET#{token_hash}")
+
+
+def links_of(file_id: str) -> Query:
+    return Query(Space.FILE + file_id, prefix="LINK#")

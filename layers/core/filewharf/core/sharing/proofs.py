@@ -1,0 +1,55 @@
+"""The service's own signatures, which open one file or folder for one purpose, for a while."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from filewharf.core.files.model import File
+from filewharf.core.folders.model import Folder
+from filewharf.core.tokens import same, sign
+from filewharf.errors import Fault, Refusal
+from filewharf.units import SECOND
+
+PROOF_SECONDS = 300
+PASS_SECONDS = 3600
+FOREVER = 0
+
+
+class Purpose(StrEnum):
+    ORIGINAL = "original"
+    """The owner's own download, which no folder's privacy stops."""
+    VARIANT = "variant"
+    VISIT = "visit"
+    """Stands in for the permanent URL of a file that has none."""
+    DELETE = "delete"
+
+
+class Proof(NamedTuple):
+    expires: int
+    """Seconds since the epoch, or `FOREVER`."""
+    signature: str
+
+
+def prove(file: File, purpose: Purpose, expires: int, detail: str = "") -> Proof:
+    return Proof(expires, sign(file.secret, f"{purpose}:{detail}:{expires}"))
+
+
+def verify(proof: Proof | None, file: File, purpose: Purpose, now: int, detail: str = "") -> None:
+    if proof is None:
+        raise Refusal(Fault.FORBIDDEN, "This file needs a signed URL")
+    genuine = same(proof.signature, prove(file, purpose, proof.expires, detail).signature)
+    if not genuine or (proof.expires == FOREVER and not file.permanent):
+        raise Refusal(Fault.FORBIDDEN, "The URL's signature is not valid")
+    if proof.expires != FOREVER and proof.expires * SECOND <= now:
+        raise Refusal(Fault.FORBIDDEN, "This URL has expired. Ask for a fresh one.")
+
+
+def folder_pass(guard: Folder, expires: int) -> str:
+    """Shows that the password was given. Changing the password voids it."""
+    return f"{expires}.{sign(guard.secret, f'{guard.password_hash}:{expires}')}"
+
+
+def pass_is_valid(text: str, guard: Folder, now: int) -> bool:
+    expires = text.partition(".")[0]
+    if not (expires.isascii() and expires.isdigit() and len(expires) < 13):
+        return False
+    return int(expires) * SECOND > now and same(text, folder_pass(guard, int(expires)))

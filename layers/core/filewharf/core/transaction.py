@@ -1,0 +1,169 @@
+"""Changing records: optimistic, all or nothing, with follow-up work in the same write."""
+
+import random
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+from filewharf.core.messages import Event, Job, Outgoing
+from filewharf.core.records import Record
+from filewharf.errors import Refusal, Unavailable
+from filewharf.ports.table import (
+    Check,
+    Condition,
+    ConditionFailed,
+    Delete,
+    Item,
+    Key,
+    Put,
+    Table,
+    Update,
+    Value,
+    Write,
+)
+from filewharf.units import MINUTE
+
+P = ParamSpec("P")
+T = TypeVar("T")
+R = TypeVar("R", bound=Record)
+
+ATTEMPTS = 40
+FOLLOW_UP = 20 * MINUTE
+"""Longer than any function runs."""
+
+
+class Stale(Exception):
+    """A record changed between reading it and writing. Read it again."""
+
+
+def retrying(operation: Callable[P, T]) -> Callable[P, T]:
+    """Run a read, decide, write operation again whenever it loses a race."""
+
+    @wraps(operation)
+    def run(*args: P.args, **kwargs: P.kwargs) -> T:
+        for attempt in range(ATTEMPTS):
+            try:
+                return operation(*args, **kwargs)
+            except Stale:
+                time.sleep(random.uniform(0, min(0.2, 0.002 * 2**attempt)))
+        raise Unavailable(f"{operation.__qualname__} lost {ATTEMPTS} races")
+
+    return run
+
+
+@dataclass
+class _Draft:
+    """Everything that one transaction does to one item, which must travel as a single write."""
+
+    blank: Item = field(default_factory=dict)
+    set: Item = field(default_factory=dict)
+    remove: list[str] = field(default_factory=list)
+    add: Counter[str] = field(default_factory=Counter)
+    equal: Item = field(default_factory=dict)
+    at_most: dict[str, int] = field(default_factory=dict)
+    exists: bool | None = None
+    delete: bool = False
+
+    def write(self, key: Key) -> Write:
+        when = Condition(self.exists, self.equal, self.at_most)
+        add = {name: amount for name, amount in self.add.items() if amount}
+        if self.delete:
+            return Delete(key, when)
+        if self.exists is False:
+            return Put(key, self.set, when)
+        if self.set or self.remove or add:
+            return Update(key, {**self.blank, **self.set}, add, self.remove, when)
+        return Check(key, when)
+
+
+class Transaction:
+    def __init__(self, table: Table, now: int) -> None:
+        self.now = now
+        self._table = table
+        self._drafts: dict[Key, _Draft] = {}
+        self._refusals: dict[Key, Refusal] = {}
+
+    def __len__(self) -> int:
+        return len(self._drafts)
+
+    def create(self, record: R, taken: Refusal | None = None) -> R:
+        self._drafts[record.key] = _Draft(set=record.to_item(), exists=False)
+        if taken:
+            self._refusals[record.key] = taken
+        return record
+
+    def expect(self, record: Record, counters: Sequence[str] = ()) -> None:
+        """Commit only if the record, and these counters of it, are still as they were read."""
+        equal = self._draft(record.key).equal
+        for name in ("rev", *counters):
+            if equal.setdefault(name, getattr(record, name)) != getattr(record, name):
+                raise Stale  # It was read twice, and changed in between.
+
+    def update(self, old: R, new: R) -> R:
+        """Writes only what differs, so that counters can be added to meanwhile."""
+        self.expect(old)
+        new = replace(new, rev=old.rev + 1)
+        before, after = old.to_item(), new.to_item()
+        draft = self._draft(old.key)
+        draft.set.update({k: v for k, v in after.items() if before.get(k) != v})
+        draft.remove = sorted(before.keys() - after.keys())
+        return new
+
+    def delete(self, record: Record) -> None:
+        self.expect(record)
+        self.discard(record.key)
+
+    def discard(self, key: Key) -> None:
+        self._draft(key).delete = True
+
+    def add(self, key: Key, amounts: Mapping[str, int], **also_set: Value) -> None:
+        """Add to the counters of a record that must exist."""
+        draft = self._draft(key)
+        draft.exists = True
+        draft.add.update(amounts)
+        draft.set.update(also_set)
+
+    def tally(self, blank: Record, counter: str, amount: int) -> None:
+        """Add to a counter, creating its record from `blank` if there is none."""
+        draft = self._draft(blank.key)
+        draft.add[counter] += amount
+        draft.blank = blank.without(counter)
+
+    def cap(self, key: Key, counter: str, limit: int, refusal: Refusal | None = None) -> None:
+        """Commit only if what was added so far leaves the counter within `limit`.
+
+        Without a `refusal`, passing the limit counts as a lost race.
+        """
+        draft = self._draft(key)
+        room = limit - draft.add[counter]
+        if refusal:
+            if room < 0:
+                raise refusal
+            self._refusals[key] = refusal
+        draft.at_most[counter] = room
+
+    def emit(self, message: Event | Job) -> None:
+        """Sent if and only if this transaction commits, and at least once."""
+        self.create(Outgoing.of(message, self.now))
+
+    def follow_up(self, job: Job) -> int:
+        """Emit a job, and say when the schedule should see whether it got its work done."""
+        self.emit(job)
+        return self.now + FOLLOW_UP
+
+    def commit(self) -> None:
+        writes = [draft.write(key) for key, draft in self._drafts.items()]
+        if all(isinstance(write, Check) for write in writes):
+            return
+        try:
+            self._table.write([w for w in writes if w != Check(w.key, Condition())])
+        except ConditionFailed as failure:
+            if all(key in self._refusals for key in failure.keys):
+                raise self._refusals[failure.keys[0]] from None
+            raise Stale from None
+
+    def _draft(self, key: Key) -> _Draft:
+        return self._drafts.setdefault(key, _Draft())

@@ -1,0 +1,1 @@
+"""The one upload state machine, behind every API."""

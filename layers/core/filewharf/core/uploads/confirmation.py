@@ -1,0 +1,195 @@
+"""Finishing an upload. Storage's event, the client's call and the schedule meet in `_advance`."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import takewhile
+
+from filewharf.core.files.ledger import Ledger
+from filewharf.core.files.library import Library, NewFile, no_file
+from filewharf.core.files.model import PENDING, STORED, VISIBLE, File
+from filewharf.core.files.removal import deleted
+from filewharf.core.files.tidying import Tidying
+from filewharf.core.layout import Area
+from filewharf.core.messages import Assemble
+from filewharf.core.projects import Project
+from filewharf.core.transaction import Stale, retrying
+from filewharf.core.uploads import parts
+from filewharf.core.uploads.intake import LONGEST_UPLOAD, Intake
+from filewharf.core.uploads.processing import (
+    MAX_IN_CALL_BYTES,
+    WRONG_HASH,
+    Processing,
+    require_hashable,
+)
+from filewharf.errors import Fault, Refusal
+from filewharf.ports.blobs import BlobMissing, Blobs, Part, PartsRejected, Version
+from filewharf.units import MINUTE
+
+MOST_ATTEMPTS = 3
+NOT_IN_STORAGE = "The file has not been uploaded to storage"
+
+
+class Confirmation:
+    def __init__(
+        self,
+        blobs: Blobs,
+        library: Library,
+        intake: Intake,
+        processing: Processing,
+        tidying: Tidying,
+    ) -> None:
+        self._blobs = blobs
+        self._library = library
+        self._intake = intake
+        self._processing = processing
+        self._tidying = tidying
+
+    def finish(
+        self,
+        project: Project,
+        file_id: str,
+        claims: parts.Claims | None = None,
+        sha256: str | None = None,
+    ) -> File:
+        """The client's call. The file comes back ready, or processing if it is large."""
+        file = self._seal(project, file_id, claims or {}, sha256)
+        if file.state == "processing" and file.size <= MAX_IN_CALL_BYTES:
+            file = self._processing.run(file)
+        if file.state not in VISIBLE:
+            raise no_file()
+        if file.failure:
+            fault = Fault.CHECKSUM_MISMATCH if file.failure == WRONG_HASH else Fault.NOT_UPLOADED
+            raise Refusal(fault, file.failure)
+        return file
+
+    def store(self, project: Project, new: NewFile, content: bytes) -> File:
+        """A whole upload whose bytes came in the call."""
+        file = self._intake.begin(project, new)
+        self._blobs.write(file.object_key, [content], file.content_type)
+        return self.finish(project, file.id)
+
+    @retrying
+    def arrived(self, key: str) -> None:
+        """Storage's event: confirm the upload, or remove what came too late to count."""
+        project_id, _, rest = key.removeprefix(Area.ORIGINALS).partition("/")
+        file_id = rest.partition("/")[0]
+        file = self._library.load(file_id)
+        if file and file.project_id != project_id:
+            return
+        versions = list(self._blobs.versions(key))
+        if file and file.state == "uploading" and (whole := _whole(file, versions)):
+            file = self._advance(self._library.ledger(), file, whole.id, in_call=False)
+        if file and file.state in PENDING:
+            return
+        if not (file and file.state in STORED and [v.id for v in versions] == [file.version]):
+            self._tidying.prune(project_id, file_id)
+
+    def assemble(self, job: Assemble) -> None:
+        file = self._library.load(job.file_id)
+        if file and file.state == "processing":
+            self._processing.run(file)
+
+    def overdue(self, file: File) -> None:
+        """The schedule: push a stalled upload on if its bytes are there, or else reclaim it."""
+        ledger = self._library.ledger()
+        if file.state == "processing":
+            if file.attempts >= MOST_ATTEMPTS:
+                self._processing.reject(file, "The file could not be processed. Try again.")
+            else:
+                due_at = ledger.tx.follow_up(Assemble(file.id))
+                ledger.commit(file, replace(file, due_at=due_at, attempts=file.attempts + 1))
+            return
+        whole = self._stored(file)
+        if whole and ledger.now < file.created_at + 2 * LONGEST_UPLOAD:
+            self._advance(ledger, file, whole.id, in_call=False)
+        elif (deadline := self._intake.deadline(file, self._last_part(file))) > ledger.now:
+            ledger.commit(file, replace(file, due_at=deadline))
+        else:
+            ledger.commit(file, deleted(file, ledger.now))
+
+    @retrying
+    def _seal(
+        self, project: Project, file_id: str, claims: parts.Claims, sha256: str | None
+    ) -> File:
+        ledger = self._library.ledger()
+        file = self._library.open(ledger, project, file_id, VISIBLE).file
+        if sha256 not in (None, file.sha256):
+            # Written first, so that the event which follows completion cannot skip the hash.
+            file = ledger.commit(file, _with_hash(file, sha256))
+            ledger = self._library.ledger()
+        if file.state != "uploading":
+            return file
+        if file.multipart_id:
+            self._complete_multipart(file, file.multipart_id, claims)
+        if whole := self._stored(file):
+            return self._advance(ledger, file, whole.id, in_call=True)
+        if file.transfer == "staged":
+            staged = parts.arrived(self._blobs, file)
+            if staged or not file.rejected_version:
+                self._require_parts(file, staged, claims)
+                return self._advance(ledger, file, None, in_call=True)
+        return ledger.commit(file, replace(file, failure=file.failure or NOT_IN_STORAGE))
+
+    def _advance(self, ledger: Ledger, file: File, version: str | None, *, in_call: bool) -> File:
+        if version and not file.sha256:
+            return self._processing.pin(ledger, file, version)
+        if in_call and file.size <= MAX_IN_CALL_BYTES:
+            due_at = ledger.now + MINUTE
+        else:
+            due_at = ledger.tx.follow_up(Assemble(file.id))
+        sealed = replace(
+            file,
+            state="processing",
+            version=version,
+            sealed_at=max(ledger.now, (file.sealed_at or 0) + 1),
+            due_at=due_at,
+            attempts=0,
+            failure=None,
+        )
+        return ledger.commit(file, sealed)
+
+    def _require_parts(self, file: File, staged: list[Part], claims: parts.Claims) -> None:
+        try:
+            parts.require_all(file, staged, claims)
+        except Refusal:
+            # Staged parts also vanish when another call has just finished this upload.
+            if self._library.load(file.id) != file:
+                raise Stale from None
+            raise
+
+    def _complete_multipart(self, file: File, multipart_id: str, claims: parts.Claims) -> None:
+        # A missing upload has been completed already, and the object will show it.
+        with suppress(BlobMissing):
+            arrived = parts.arrived(self._blobs, file)
+            parts.require_all(file, arrived, claims)
+            try:
+                self._blobs.complete_multipart(file.object_key, multipart_id, arrived)
+            except PartsRejected:
+                message = "A part changed while the upload was being finished. Try again."
+                raise Refusal(Fault.CONFLICT, message) from None
+
+    def _stored(self, file: File) -> Version | None:
+        return _whole(file, list(self._blobs.versions(file.object_key)))
+
+    def _last_part(self, file: File) -> int:
+        """Parts go straight to storage, so only storage knows whether they are still coming."""
+        if file.multipart_id:
+            with suppress(BlobMissing):
+                return max((part.modified for part in parts.arrived(self._blobs, file)), default=0)
+        return 0
+
+
+def _whole(file: File, versions: list[Version]) -> Version | None:
+    """The newest version that has the declared size."""
+    untried = takewhile(lambda version: version.id != file.rejected_version, versions)
+    return next((v for v in untried if v.key == file.object_key and v.size == file.size), None)
+
+
+def _with_hash(file: File, sha256: str | None) -> File:
+    if file.sha256 is not None:
+        raise Refusal(Fault.CHECKSUM_MISMATCH, "sha256 differs from the one declared before")
+    if file.state != "uploading":
+        message = "The upload was confirmed without a sha256. Declare it when creating the upload."
+        raise Refusal(Fault.CONFLICT, message)
+    require_hashable(file.size)
+    return replace(file, sha256=sha256)

@@ -1,0 +1,156 @@
+"""Starting an upload, and taking its bytes or signing URLs for them."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from filewharf.core.files.library import Library, NewFile
+from filewharf.core.files.model import VISIBLE, File, Transfer
+from filewharf.core.projects import Project
+from filewharf.core.transaction import Stale, retrying
+from filewharf.core.uploads import parts
+from filewharf.core.uploads.processing import require_hashable
+from filewharf.errors import Fault, Refusal, Unavailable, invalid
+from filewharf.ports import Ports
+from filewharf.ports.blobs import MAX_PUT_BYTES, BlobMissing, Part
+from filewharf.settings import Settings
+from filewharf.units import DAY, HOUR
+
+LONGEST_UPLOAD = 7 * DAY
+"""However active it is. The bucket's lifecycle rules remove parts that are older still."""
+
+
+class PartUrl(NamedTuple):
+    number: int
+    size: int
+    url: str
+
+
+class Progress(NamedTuple):
+    file: File
+    parts: list[Part]
+    missing: list[int]
+
+
+class Intake:
+    def __init__(self, ports: Ports, library: Library, settings: Settings) -> None:
+        self._blobs = ports.blobs
+        self._keys = ports.keys
+        self._now = ports.clock
+        self._library = library
+        self._patience = int(settings.abandoned_upload_hours * HOUR)
+
+    @retrying
+    def begin(
+        self,
+        project: Project,
+        new: NewFile,
+        transfer: Transfer = "single",
+        part_size: int | None = None,
+    ) -> File:
+        """Reserve the file's quota, which parallel uploads therefore cannot overrun."""
+        ledger = self._library.ledger()
+        _check(new, transfer, ledger.now)
+        file = replace(new.record(project, ledger), transfer=transfer, part_size=part_size)
+        file = replace(file, due_at=self.deadline(file, ledger.now))
+        if transfer != "multipart":
+            return ledger.commit(None, file, project.quota_bytes)
+        multipart_id = self._blobs.start_multipart(file.object_key, file.content_type)
+        try:
+            return ledger.commit(
+                None, replace(file, multipart_id=multipart_id), project.quota_bytes
+            )
+        except Unavailable:
+            raise  # The record may have been written, and then it needs the upload.
+        except (Refusal, Stale):
+            self._blobs.abort_multipart(file.object_key, multipart_id)
+            raise
+
+    def deadline(self, file: File, last_activity: int) -> int:
+        return min(last_activity + self._patience, file.created_at + LONGEST_UPLOAD)
+
+    def put_url(self, file: File, seconds: int, *, lock_type: bool = True) -> str:
+        """Locks the length, and metadata that sits in the query so clients need not send it."""
+        headers = {"content-length": str(file.size)}
+        if lock_type:
+            headers["content-type"] = file.content_type
+        metadata = {
+            "x-amz-meta-visibility": "public" if file.public else "private",
+            "x-amz-meta-project-id": file.project_id,
+            "x-amz-meta-file-id": file.id,
+        }
+        return self._keys.signer().url(
+            "PUT",
+            file.object_key,
+            now=self._now(),
+            seconds=seconds,
+            query=metadata,
+            headers=headers,
+        )
+
+    def part_urls(self, file: File, numbers: Iterable[int], seconds: int) -> list[PartUrl]:
+        if file.multipart_id is None:
+            return []
+        signer, now = self._keys.signer(), self._now()
+        urls = []
+        for number in numbers:
+            size = parts.span(file, number).size
+            url = signer.url(
+                "PUT",
+                file.object_key,
+                now=now,
+                seconds=seconds,
+                query={"partNumber": str(number), "uploadId": file.multipart_id},
+                headers={"content-length": str(size)},
+            )
+            urls.append(PartUrl(number, size, url))
+        return urls
+
+    def resume(self, project: Project, file_id: str) -> File:
+        """An upload that still takes bytes. Asking keeps it alive."""
+        file = self._touch(project, file_id)
+        if file.state != "uploading":
+            raise Refusal(Fault.CONFLICT, f"This upload takes no more bytes: it is {file.state}")
+        return file
+
+    def stage(self, file: File, number: int, content: bytes) -> Part:
+        """Keep a part that came through the API, until all are joined."""
+        if file.transfer != "staged":
+            raise Refusal(Fault.CONFLICT, "This upload's bytes go to its presigned URLs")
+        if len(content) != (size := parts.span(file, number).size):
+            raise invalid(
+                f"Part {number} must be {size} bytes and is {len(content)}. Cut the file at the "
+                f"part_size of this upload, {file.part_size} bytes; only the last part is shorter."
+            )
+        stored = self._blobs.write(parts.staged_key(file, number), [content], file.content_type)
+        return Part(number, stored.size, stored.etag, stored.modified)
+
+    def progress(self, project: Project, file_id: str) -> Progress:
+        file = self._touch(project, file_id)
+        if file.state == "uploading":
+            with suppress(BlobMissing):
+                arrived = parts.arrived(self._blobs, file)
+                return Progress(file, arrived, parts.missing(file, arrived))
+        return Progress(file, [], [])
+
+    @retrying
+    def _touch(self, project: Project, file_id: str) -> File:
+        ledger = self._library.ledger()
+        file = self._library.open(ledger, project, file_id, VISIBLE).file
+        deadline = self.deadline(file, ledger.now)
+        # Moved in steps, so that most parts cost no write.
+        if file.state == "uploading" and deadline - (file.due_at or 0) > self._patience // 100:
+            return ledger.commit(file, replace(file, due_at=deadline))
+        return file
+
+
+def _check(new: NewFile, transfer: Transfer, now: int) -> None:
+    largest = parts.MAX_MULTIPART_BYTES if transfer == "multipart" else MAX_PUT_BYTES
+    if new.size > largest:
+        advice = "" if transfer == "multipart" else "; larger files need a direct multipart upload"
+        raise invalid(f"size must be at most {largest} bytes{advice}")
+    if new.sha256:
+        require_hashable(new.size)
+    if new.expires_at is not None and new.expires_at <= now:
+        raise invalid("expires_at is in the past")

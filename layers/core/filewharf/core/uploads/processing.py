@@ -1,0 +1,108 @@
+"""Joining staged parts and verifying a declared hash, in one pass over the bytes."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from filewharf.core.files.ledger import Ledger
+from filewharf.core.files.library import Library, no_file
+from filewharf.core.files.model import File
+from filewharf.core.files.removal import Removal
+from filewharf.core.transaction import retrying
+from filewharf.core.uploads import parts
+from filewharf.errors import invalid
+from filewharf.ports.blobs import BlobMissing, Blobs
+from filewharf.units import DAY, GIB, MIB
+
+MAX_IN_CALL_BYTES = 128 * MIB
+MAX_HASHED_BYTES = 25 * GIB
+"""What a worker can read in its 15 minutes, even at 30 MB/s."""
+
+WRONG_HASH = "The content does not match the declared sha256"
+_PARTS_LOST = "Parts of the upload are gone. Send them again."
+
+
+class _WrongHash(Exception):
+    pass
+
+
+class Processing:
+    def __init__(self, blobs: Blobs, library: Library, removal: Removal) -> None:
+        self._blobs = blobs
+        self._library = library
+        self._removal = removal
+
+    def run(self, file: File) -> File:
+        """Safe to run twice at once: the first outcome recorded stands."""
+        try:
+            if file.version is None:
+                joined = _verified(self._joined(file), file)
+                version = self._blobs.write(file.object_key, joined, file.content_type).id
+            else:
+                version = file.version
+                for _ in _verified(self._blobs.read(file.object_key, version), file):
+                    pass
+        except _WrongHash:
+            return self.reject(file, WRONG_HASH)
+        except BlobMissing:
+            return self.reject(file, _PARTS_LOST)
+        return self._accept(file, version)
+
+    def pin(self, ledger: Ledger, file: File, version: str) -> File:
+        """Make this version the file's content for good."""
+        done = replace(file, state="ready", version=version, due_at=None, failure=None)
+        if ledger.lineage(file.trail).hidden:
+            done = self._removal.trashed(done, ledger.now)
+        return ledger.commit(file, done)
+
+    @retrying
+    def reject(self, sealed: File, reason: str) -> File:
+        ledger, file = self._library.ledger(), self._current(sealed)
+        if not _same_round(file, sealed):
+            return file
+        # A completed multipart upload cannot take its parts again; the others can.
+        rejected = replace(
+            file,
+            state="failed" if file.transfer == "multipart" else "uploading",
+            failure=reason,
+            version=None,
+            rejected_version=file.version if reason == WRONG_HASH else None,
+            due_at=ledger.now + DAY,
+        )
+        return ledger.commit(file, rejected)
+
+    @retrying
+    def _accept(self, sealed: File, version: str) -> File:
+        ledger, file = self._library.ledger(), self._current(sealed)
+        return self.pin(ledger, file, version) if _same_round(file, sealed) else file
+
+    def _current(self, sealed: File) -> File:
+        if file := self._library.load(sealed.id):
+            return file
+        raise no_file()
+
+    def _joined(self, file: File) -> Iterator[bytes]:
+        staged = parts.staged_versions(self._blobs, file)
+        if len(staged) != file.part_count:
+            raise BlobMissing
+        for version in staged.values():
+            yield from self._blobs.read(version.key, version.id)
+
+
+def require_hashable(size: int) -> None:
+    if size > MAX_HASHED_BYTES:
+        raise invalid(f"sha256 is verified up to {MAX_HASHED_BYTES} bytes; leave it out above that")
+
+
+def _same_round(file: File, sealed: File) -> bool:
+    return file.state == "processing" and file.sealed_at == sealed.sealed_at
+
+
+def _verified(content: Iterable[bytes], file: File) -> Iterator[bytes]:
+    """Raises before the stream ends, so that a wrong file is never stored."""
+    digest = hashlib.sha256()
+    for piece in content:
+        digest.update(piece)
+        yield piece
+    if file.sha256 not in (None, digest.hexdigest()):
+        raise _WrongHash

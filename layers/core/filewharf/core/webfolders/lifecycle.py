@@ -1,0 +1,229 @@
+"""Creating, finding, extending and deleting WebFolders."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple
+
+from filewharf.core.layout import Area, Space
+from filewharf.core.limits import Counter
+from filewharf.core.messages import PurgeWebFolder
+from filewharf.core.projects import Project, Projects
+from filewharf.core.store import Store, batches
+from filewharf.core.tokens import BASE36, digest, random_text, same
+from filewharf.core.transaction import FOLLOW_UP, Transaction, retrying
+from filewharf.core.usage import charge
+from filewharf.core.webfolders.chunking import chunk_sizes
+from filewharf.core.webfolders.model import (
+    Chunk,
+    WebFile,
+    WebFolder,
+    chunks_of,
+    files_of,
+    webfile_key,
+)
+from filewharf.errors import Fault, Refusal, invalid
+from filewharf.ports.blobs import Blobs
+from filewharf.settings import Settings
+from filewharf.units import DAY, HOUR
+
+MOST_FILES_ANONYMOUS = 10
+MOST_FILES = 1000
+EXTENSION_THRESHOLD = 2 * HOUR
+EXTENSION = DAY
+
+_FILES_PER_WRITE = 90
+
+
+class NewWebFile(NamedTuple):
+    name: str
+    size: int
+    mimetype: str | None = None
+
+
+class Created(NamedTuple):
+    folder: WebFolder
+    files: list[WebFile]
+    api_auth: str
+
+
+@dataclass(frozen=True)
+class Visitor:
+    """Whoever calls about a WebFolder, with whatever they have shown."""
+
+    address: str
+    project: Project | None = None
+    api_auth: str | None = None
+
+    def is_sender_of(self, folder: WebFolder) -> bool:
+        if self.project and self.project.id == folder.project_id:
+            return True
+        return self.api_auth is not None and same(digest(self.api_auth), folder.auth_hash)
+
+    def require_sender_of(self, folder: WebFolder) -> None:
+        if not self.is_sender_of(folder):
+            raise Refusal(Fault.FORBIDDEN, "This needs the folder's apiAuth or its project's key")
+
+
+class WebFolders:
+    def __init__(self, store: Store, blobs: Blobs, projects: Projects, settings: Settings) -> None:
+        self._store = store
+        self._blobs = blobs
+        self._projects = projects
+        self._settings = settings
+
+    @retrying
+    def create(self, sender: Visitor, title: str, ske: str, new: Sequence[NewWebFile]) -> Created:
+        most = MOST_FILES if sender.project else MOST_FILES_ANONYMOUS
+        if len(new) > most:
+            raise invalid(f"Maximum {most} files per request")
+        tx = self._store.transaction()
+        folder_id, api_auth = random_text(20, BASE36), random_text(32, BASE36)
+        files = _files(folder_id, new, tx.now)
+        folder = WebFolder(
+            id=folder_id,
+            project_id=sender.project.id if sender.project else None,
+            title=title,
+            ske=ske,
+            auth_hash=digest(api_auth),
+            created_at=tx.now,
+            expires_at=tx.now + int(self._settings.retention_hours * HOUR),
+            size=sum(file.size for file in files),
+            file_count=len(files),
+            completed_files=sum(file.complete for file in files),
+        )
+        self._admit(tx, sender, folder)
+        return Created(self._write(tx, folder, files), files, api_auth)
+
+    def get(self, folder_id: str) -> WebFolder:
+        return self._live(self._store.get(WebFolder, Space.WEBFOLDER.key(folder_id)))
+
+    def files(self, folder: WebFolder) -> list[WebFile]:
+        return list(self._store.walk(WebFile, files_of(folder.id), page_size=MOST_FILES + 1))
+
+    def get_file(self, folder_id: str, file_id: str) -> tuple[WebFolder, WebFile]:
+        folder_key, file_key = Space.WEBFOLDER.key(folder_id), webfile_key(folder_id, file_id)
+        found = self._store.read([folder_key, file_key])
+        folder = self._live(found.get(WebFolder, folder_key))
+        if file := found.get(WebFile, file_key):
+            return folder, file
+        raise Refusal(Fault.NO_FILE, "File not found")
+
+    @retrying
+    def extend(self, sender: Visitor, folder_id: str, file_id: str) -> None:
+        """Push back the folder's expiry and the file's free hours, where either is about to end."""
+        folder, file = self.get_file(folder_id, file_id)
+        capped = not folder.project_id and folder.extensions >= self._settings.anonymous_extensions
+        if capped or not sender.is_sender_of(folder):
+            return
+        tx = self._store.transaction()
+        extended = folder
+        if folder.expires_at - tx.now < EXTENSION_THRESHOLD:
+            extended = replace(folder, expires_at=folder.expires_at + EXTENSION)
+        if file.free_until and 0 < file.free_until - tx.now < EXTENSION_THRESHOLD:
+            tx.update(file, replace(file, free_until=file.free_until + file.free_hours * HOUR))
+        if extended != folder or len(tx):
+            tx.update(folder, replace(extended, extensions=folder.extensions + 1))
+            tx.commit()
+
+    @retrying
+    def delete(self, sender: Visitor, folder_id: str) -> None:
+        folder = self.get(folder_id)
+        sender.require_sender_of(folder)
+        self.retire(folder)
+
+    def retire(self, folder: WebFolder) -> None:
+        """End a folder, free its quota and have its bytes purged. Repeating this purges again."""
+        tx = self._store.transaction()
+        if folder.project_id and folder.purge_at is None:
+            released = {
+                "used_bytes": -folder.completed_bytes,
+                "reserved_bytes": folder.completed_bytes - folder.size,
+                "web_files": -folder.completed_files,
+                "holdings": -1,
+            }
+            charge(tx, folder.project_id, released)
+        tx.update(folder, replace(folder, purge_at=tx.follow_up(PurgeWebFolder(folder.id))))
+        tx.commit()
+
+    def purge(self, folder_id: str) -> Iterator[None]:
+        """Remove a retired folder, pausing after each batch. The folder's own record goes last."""
+        folder = self._store.get(WebFolder, Space.WEBFOLDER.key(folder_id))
+        if folder is None or folder.purge_at is None:
+            return
+        # Files first: once its file is gone, no chunk can be recorded.
+        yield from self._store.erase(self._store.walk(WebFile, files_of(folder.id)))
+        yield from self._store.erase(self._store.walk(Chunk, chunks_of(folder.id)))
+        while versions := list(islice(self._blobs.versions(Area.CHUNKS.under(folder.id)), 1000)):
+            self._blobs.remove(versions)
+            yield
+        yield from self._store.erase([folder])
+
+    def _live(self, folder: WebFolder | None) -> WebFolder:
+        if folder and folder.expires_at <= self._store.now():
+            raise Refusal(Fault.EXPIRED, "This WebFolder has expired")
+        if (
+            folder is None
+            or folder.purge_at is not None
+            or (folder.project_id and not self._projects.find(folder.project_id))
+        ):
+            raise Refusal(Fault.NOT_FOUND, "This WebFolder has expired, was deleted or never was")
+        return folder
+
+    def _admit(self, tx: Transaction, sender: Visitor, folder: WebFolder) -> None:
+        if project := sender.project:
+            amounts = {
+                "reserved_bytes": folder.size,
+                "web_files": folder.completed_files,
+                "holdings": 1,
+            }
+            charge(tx, project.id, amounts, project.quota_bytes)
+            return
+        allowances = [
+            (sender.address, "one address", self._settings.anonymous_daily_bytes),
+            ("everyone", "this service", self._settings.anonymous_total_daily_bytes),
+        ]
+        for name, whose, limit in allowances:
+            counter = Counter.current(f"bytes#{name}", DAY, tx.now)
+            message = f"Without an API key, {whose} is limited to {limit} bytes a day"
+            if folder.size > limit:
+                raise Refusal(Fault.QUOTA_EXCEEDED, message)
+            tx.tally(counter, "count", folder.size)
+            tx.cap(counter.key, "count", limit, counter.refusal(message, tx.now))
+
+    def _write(self, tx: Transaction, folder: WebFolder, files: list[WebFile]) -> WebFolder:
+        *earlier, last = batches(files, _FILES_PER_WRITE)
+        if earlier:
+            # Too many for one write. Until the last, the folder is about to expire, so a crash
+            # half-way leaves nothing for long.
+            draft = tx.create(replace(folder, expires_at=tx.now + FOLLOW_UP))
+            for batch in earlier:
+                for file in batch:
+                    tx.create(file)
+                tx.commit()
+                tx = self._store.transaction()
+            folder = tx.update(draft, folder)
+        else:
+            tx.create(folder)
+        for file in last:
+            tx.create(file)
+        if folder.complete:
+            tx.emit(folder.completion(self._blobs.bucket))
+        tx.commit()
+        return folder
+
+
+def _files(folder_id: str, new: Sequence[NewWebFile], now: int) -> list[WebFile]:
+    sizes = chunk_sizes([file.size for file in new], [file.name for file in new])
+    files = [
+        WebFile(
+            folder_id=folder_id,
+            id=f"{position:03d}{random_text(5, BASE36)}",
+            name=file.name,
+            mimetype=file.mimetype,
+            size=file.size,
+            chunk_size=sizes[position],
+        )
+        for position, file in enumerate(new)
+    ]
+    return [f if f.chunks else replace(f, free_until=now + f.free_hours * HOUR) for f in files]

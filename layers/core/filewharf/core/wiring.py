@@ -1,0 +1,76 @@
+"""The core, wired together. This is the only place that knows how its parts are built."""
+
+from filewharf.core.automation.expiry import Expiry
+from filewharf.core.automation.importer import Importer
+from filewharf.core.automation.imports import Imports
+from filewharf.core.automation.purge import Purge
+from filewharf.core.automation.relay import Relay
+from filewharf.core.automation.webhooks import Webhooks
+from filewharf.core.credentials import Credentials
+from filewharf.core.files.catalog import Catalog
+from filewharf.core.files.library import Library
+from filewharf.core.files.removal import Removal
+from filewharf.core.files.tidying import Tidying
+from filewharf.core.folders.tree import Folders
+from filewharf.core.limits import Limits
+from filewharf.core.projects import Projects
+from filewharf.core.sharing.downloads import Downloads
+from filewharf.core.sharing.exposure import Exposure
+from filewharf.core.sharing.links import Links
+from filewharf.core.sharing.variants import Variants
+from filewharf.core.store import Store
+from filewharf.core.uploads.confirmation import Confirmation
+from filewharf.core.uploads.intake import Intake
+from filewharf.core.uploads.processing import Processing
+from filewharf.core.webfolders.chunks import Chunks
+from filewharf.core.webfolders.lifecycle import WebFolders
+from filewharf.ports import Ports
+from filewharf.settings import Settings
+
+
+class Core:
+    """Holds no state of its own, so one instance serves any number of threads."""
+
+    def __init__(self, ports: Ports, settings: Settings) -> None:
+        self.ports = ports
+        self.settings = settings
+        self.now = ports.clock
+        self.store = store = Store(ports.table, ports.clock)
+        blobs = ports.blobs
+
+        self.limits = Limits(store)
+        self.projects = Projects(store, settings)
+        self.credentials = Credentials(store, self.projects, self.limits)
+
+        self.webfolders = WebFolders(store, blobs, self.projects, settings)
+        self.chunks = Chunks(store, ports, self.webfolders, settings)
+
+        self.files = files = Library(store, blobs.bucket)
+        self.catalog = Catalog(store, files)
+        self.removal = Removal(store, files, self.catalog, settings)
+        self.tidying = Tidying(store, blobs)
+        self.folders = Folders(store, self.removal)
+
+        self.intake = Intake(ports, files, settings)
+        processing = Processing(blobs, files, self.removal)
+        self.confirmation = Confirmation(blobs, files, self.intake, processing, self.tidying)
+
+        self.exposure = Exposure(store, self.projects, files, self.limits)
+        self.downloads = Downloads(ports.keys, files, settings)
+        self.links = Links(store, files, self.exposure, self.downloads, self.limits)
+        self.variants = Variants(ports, files, settings.cdn_cache_seconds)
+
+        self.imports = Imports(store, ports)
+        self.importer = Importer(store, ports, self.projects, files, self.confirmation, settings)
+        self.webhooks = Webhooks(store, ports.outbound)
+        self.relay = Relay(store, ports, self.webhooks)
+        self.purge = Purge(store, self.removal, self.webfolders)
+        self.expiry = Expiry(
+            store,
+            files,
+            self.confirmation,
+            self.webfolders,
+            self.imports,
+            self.webhooks,
+            self.relay,
+        )
