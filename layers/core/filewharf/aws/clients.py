@@ -1,0 +1,75 @@
+"""SDK clients, made on first use, and their passing faults put in the core's terms."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import boto3
+from botocore.config import Config
+from botocore.exceptions import (
+    ClientError,
+    ConnectionError,
+    HTTPClientError,
+    IncompleteReadError,
+)
+
+from filewharf.errors import Unavailable
+
+# Tight enough that a call with all its retries ends before the gateway's 30 seconds.
+_QUICK = Config(
+    connect_timeout=2,
+    read_timeout=5,
+    retries={"mode": "standard", "total_max_attempts": 3},
+    tcp_keepalive=True,
+    max_pool_connections=32,
+)
+# Without `when_required` the SDK adds a checksum to each part, and S3 then refuses to complete an
+# upload that was not created with that algorithm.
+_S3 = _QUICK.merge(
+    Config(read_timeout=60, signature_version="s3v4", request_checksum_calculation="when_required")
+)
+
+_PASSING = frozenset(
+    {
+        "OperationAborted",
+        "ProvisionedThroughputExceededException",
+        "RequestLimitExceeded",
+        "RequestThrottled",
+        "RequestTimeout",
+        "SlowDown",
+        "Throttling",
+        "ThrottlingException",
+        "TransactionConflictException",
+        "TransactionInProgressException",
+    }
+)
+
+
+@cache
+def session() -> boto3.Session:
+    return boto3.Session()
+
+
+@cache
+def client(service: str) -> Any:
+    config = _S3 if service == "s3" else _QUICK
+    return session().client(service, config=config)  # type: ignore[call-overload]
+
+
+def error_code(error: ClientError) -> str:
+    return error.response.get("Error", {}).get("Code", "")
+
+
+@contextmanager
+def passing_faults() -> Iterator[None]:
+    """What is left after the SDK's own retries becomes "try again", and never a 500."""
+    try:
+        yield
+    except ClientError as error:
+        status = error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 0)
+        if error_code(error) in _PASSING or status >= 500 or status == 429:
+            raise Unavailable(f"{error.operation_name}: {error_code(error)}") from error
+        raise
+    except (ConnectionError, HTTPClientError, IncompleteReadError) as error:
+        raise Unavailable(type(error).__name__) from error

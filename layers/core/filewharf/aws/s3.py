@@ -1,0 +1,134 @@
+"""The bucket on S3. It must be versioned.
+
+Whether an object exists is asked by listing its versions and never by HEAD, which answers 403 for
+a missing key unless the caller may list the whole bucket.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from itertools import chain, islice
+from typing import Any
+
+from botocore.exceptions import ClientError
+
+from filewharf.aws.clients import client, error_code, passing_faults
+from filewharf.errors import Unavailable
+from filewharf.ports import system_clock
+from filewharf.ports.blobs import BlobMissing, Multipart, Part, PartsRejected, Version
+from filewharf.units import MIB, to_moment
+
+_PART_SIZE = 16 * MIB
+_MISSING = {"NoSuchKey", "NoSuchVersion", "NoSuchUpload"}
+_BAD_PARTS = {"InvalidPart", "InvalidPartOrder", "EntityTooSmall"}
+
+
+class S3Blobs:
+    def __init__(self, bucket: str) -> None:
+        self.bucket = bucket
+
+    def versions(self, prefix: str, after: str = "") -> Iterator[Version]:
+        start = {"KeyMarker": after} if after else {}
+        for v in self._entries("list_object_versions", "Versions", Prefix=prefix, **start):
+            modified = to_moment(v["LastModified"])
+            yield Version(v["Key"], v["VersionId"], v["Size"], v["ETag"].strip('"'), modified)
+
+    def read(self, key: str, version: str) -> Iterator[bytes]:
+        body = self._call("get_object", Key=key, VersionId=version)["Body"]
+        with _translated(), closing(body):
+            yield from body.iter_chunks(MIB)
+
+    def write(self, key: str, content: Iterable[bytes], content_type: str) -> Version:
+        blocks = _blocks(content)
+        first = next(blocks)
+        if len(first) < _PART_SIZE:
+            reply = self._call("put_object", Key=key, Body=first, ContentType=content_type)
+            size = len(first)
+        else:
+            reply, size = self._write_parts(key, chain([first], blocks), content_type)
+        return Version(key, reply["VersionId"], size, reply["ETag"].strip('"'), system_clock())
+
+    def remove(self, versions: Iterable[Version]) -> None:
+        # Listed in full first, so that no listing has to go on from a version that is gone.
+        objects = iter([{"Key": v.key, "VersionId": v.id} for v in versions])
+        while batch := list(islice(objects, 1000)):
+            reply = self._call("delete_objects", Delete={"Objects": batch, "Quiet": True})
+            if failed := {error["Code"] for error in reply.get("Errors", [])} - _MISSING:
+                raise Unavailable(f"DeleteObjects: {', '.join(sorted(failed))}")
+
+    def start_multipart(self, key: str, content_type: str) -> str:
+        return str(
+            self._call("create_multipart_upload", Key=key, ContentType=content_type)["UploadId"]
+        )
+
+    def parts(self, key: str, upload_id: str) -> list[Part]:
+        return [
+            Part(p["PartNumber"], p["Size"], p["ETag"].strip('"'), to_moment(p["LastModified"]))
+            for p in self._entries("list_parts", "Parts", Key=key, UploadId=upload_id)
+        ]
+
+    def complete_multipart(self, key: str, upload_id: str, parts: Sequence[Part]) -> None:
+        self._complete(key, upload_id, [(part.number, f'"{part.etag}"') for part in parts])
+
+    def abort_multipart(self, key: str, upload_id: str) -> None:
+        with suppress(BlobMissing):
+            self._call("abort_multipart_upload", Key=key, UploadId=upload_id)
+
+    def multiparts(self, prefix: str) -> Iterator[Multipart]:
+        for upload in self._entries("list_multipart_uploads", "Uploads", Prefix=prefix):
+            yield Multipart(upload["Key"], upload["UploadId"], to_moment(upload["Initiated"]))
+
+    def _write_parts(self, key: str, blocks: Iterable[bytes], content_type: str) -> tuple[Any, int]:
+        upload_id, etags, size = self.start_multipart(key, content_type), [], 0
+        try:
+            for number, block in enumerate(filter(None, blocks), start=1):
+                reply = self._call(
+                    "upload_part", Key=key, UploadId=upload_id, PartNumber=number, Body=block
+                )
+                etags.append((number, reply["ETag"]))
+                size += len(block)
+            return self._complete(key, upload_id, etags), size
+        except BaseException:
+            self.abort_multipart(key, upload_id)
+            raise
+
+    def _complete(self, key: str, upload_id: str, etags: list[tuple[int, str]]) -> Any:
+        parts = {"Parts": [{"PartNumber": number, "ETag": etag} for number, etag in etags]}
+        return self._call(
+            "complete_multipart_upload", Key=key, UploadId=upload_id, MultipartUpload=parts
+        )
+
+    def _call(self, operation: str, **parameters: Any) -> Any:
+        with _translated():
+            return getattr(client("s3"), operation)(Bucket=self.bucket, **parameters)
+
+    def _entries(self, operation: str, name: str, **parameters: Any) -> Iterator[Any]:
+        with _translated():
+            for page in (
+                client("s3").get_paginator(operation).paginate(Bucket=self.bucket, **parameters)
+            ):
+                yield from page.get(name, [])
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        with passing_faults():
+            yield
+    except ClientError as error:
+        if error_code(error) in _MISSING:
+            raise BlobMissing from None
+        if error_code(error) in _BAD_PARTS:
+            raise PartsRejected from None
+        raise
+
+
+def _blocks(content: Iterable[bytes]) -> Iterator[bytes]:
+    """Blocks of at least a part's size, and then whatever is left, which may be nothing."""
+    pieces, size = [], 0
+    for piece in content:
+        pieces.append(piece)
+        size += len(piece)
+        if size >= _PART_SIZE:
+            yield b"".join(pieces)
+            pieces, size = [], 0
+    yield b"".join(pieces)

@@ -1,0 +1,27 @@
+"""The core as a Lambda function sees it."""
+
+import os
+
+from filewharf.aws.dynamodb import DynamoTable
+from filewharf.aws.keys import AwsKeys
+from filewharf.aws.messaging import BusEvents, SqsJobs
+from filewharf.aws.resources import Resources
+from filewharf.aws.s3 import S3Blobs
+from filewharf.core.wiring import Core
+from filewharf.outbound.client import HttpOutbound
+from filewharf.ports import Ports
+from filewharf.settings import Settings
+
+
+def aws_core() -> Core:
+    settings = Settings.from_environment(os.environ)
+    resources = Resources.from_environment(os.environ)
+    ports = Ports(
+        table=DynamoTable(resources.table),
+        blobs=S3Blobs(resources.bucket),
+        jobs=SqsJobs(resources.queues),
+        events=BusEvents(resources.bus),
+        keys=AwsKeys(resources),
+        outbound=HttpOutbound(settings.private_hosts),
+    )
+    return Core(ports, settings)

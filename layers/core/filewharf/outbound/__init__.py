@@ -1,0 +1,1 @@
+"""The adapter for calls to users' addresses. It is the same on AWS and on a laptop."""

@@ -1,0 +1,141 @@
+"""HTTP to an address that has been checked, with one deadline over the whole exchange.
+
+Built on `http.client` because the socket must be ours: it is opened to the very address that was
+checked, and shut at the deadline however slowly the other side drips.
+"""
+
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from http.client import HTTPConnection, HTTPException, HTTPResponse
+from urllib.parse import unquote, urljoin
+
+from filewharf.outbound.addresses import Target
+from filewharf.ports.outbound import OutboundError, RemoteFile
+from filewharf.units import MIB
+
+MOST_REDIRECTS = 5
+
+_REDIRECTS = (301, 302, 303, 307, 308)
+_CONNECT_SECONDS = 10
+_SILENCE_SECONDS = 60
+
+
+class HttpOutbound:
+    def __init__(self, private_hosts: Collection[str]) -> None:
+        self._private_hosts = private_hosts
+
+    def check(self, url: str) -> None:
+        Target.of(url, self._private_hosts)
+
+    @contextmanager
+    def fetch(self, url: str, seconds: float) -> Iterator[RemoteFile]:
+        deadline = _Deadline(seconds)
+        for _ in range(MOST_REDIRECTS + 1):
+            target = Target.of(url, self._private_hosts)
+            with _exchange(target, "GET", None, {}, deadline) as response:
+                if response.status in _REDIRECTS and (location := response.getheader("location")):
+                    with deadline.explaining():
+                        url = urljoin(url, _utf8(location))
+                    continue
+                if response.status != 200:
+                    raise OutboundError(f"the server answered {response.status}")
+                named = response.headers.get_filename()
+                in_path = unquote(target.path.partition("?")[0])
+                name = (_utf8(named) if named else in_path).replace("\\", "/").rpartition("/")[2]
+                content_type = response.getheader("content-type")
+                yield RemoteFile(name, content_type, response.length, _content(response, deadline))
+                return
+        raise OutboundError(f"it redirects more than {MOST_REDIRECTS} times")
+
+    def post(self, url: str, body: bytes, headers: Mapping[str, str], seconds: float) -> int:
+        target = Target.of(url, self._private_hosts)
+        with _exchange(target, "POST", body, headers, _Deadline(seconds)) as response:
+            return response.status
+
+
+class _Deadline:
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._end = time.monotonic() + seconds
+
+    def remaining(self) -> float:
+        left = self._end - time.monotonic()
+        if left <= 0:
+            raise OutboundError(f"it took longer than {self._seconds:g} seconds")
+        return left
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, HTTPException, ValueError) as error:
+            self.remaining()
+            reason = getattr(error, "strerror", None) or type(error).__name__
+            raise OutboundError(f"the connection failed ({reason})") from None
+
+
+@contextmanager
+def _exchange(
+    target: Target, method: str, body: bytes | None, headers: Mapping[str, str], deadline: _Deadline
+) -> Iterator[HTTPResponse]:
+    with ExitStack() as stack:
+        with deadline.explaining():
+            sock = stack.enter_context(_connect(target, deadline))
+            # A second handle, because TLS takes the first one over.
+            watchdog = threading.Timer(
+                deadline.remaining(), _shut, [stack.enter_context(sock.dup())]
+            )
+            watchdog.daemon = True
+            watchdog.start()
+            stack.callback(watchdog.cancel)
+            sock.settimeout(_SILENCE_SECONDS)
+            connection = HTTPConnection(target.host, target.port)
+            if target.secure:
+                tls = ssl.create_default_context().wrap_socket(sock, server_hostname=target.host)
+                sock, connection.default_port = stack.enter_context(tls), 443
+            connection.sock = sock
+            connection.request(method, target.path, body, {"user-agent": "filewharf", **headers})
+            response = stack.enter_context(connection.getresponse())
+            deadline.remaining()
+        yield response
+
+
+def _connect(target: Target, deadline: _Deadline) -> socket.socket:
+    found = socket.getaddrinfo(target.host, target.port, type=socket.SOCK_STREAM)
+    addresses = [str(entry[4][0]) for entry in found]
+    target.require_public(addresses)
+    for address in addresses[:-1]:
+        with suppress(OSError):
+            return _open(address, target.port, deadline)
+    return _open(addresses[-1], target.port, deadline)
+
+
+def _open(address: str, port: int, deadline: _Deadline) -> socket.socket:
+    return socket.create_connection((address, port), min(_CONNECT_SECONDS, deadline.remaining()))
+
+
+def _shut(sock: socket.socket) -> None:
+    with suppress(OSError):
+        sock.shutdown(socket.SHUT_RDWR)
+
+
+def _content(response: HTTPResponse, deadline: _Deadline) -> Iterator[bytes]:
+    with deadline.explaining():
+        while piece := response.read1(MIB):
+            yield piece
+    # With no Content-Length, the watchdog's cut would look like the end of the file.
+    deadline.remaining()
+    if response.length:
+        raise OutboundError(f"the connection closed {response.length} bytes before the end")
+
+
+def _utf8(header: str) -> str:
+    """Headers are read as Latin-1, and servers write them in UTF-8."""
+    try:
+        return header.encode("latin-1").decode()
+    except UnicodeError:
+        return header.encode(errors="replace").decode()
