@@ -1,0 +1,1 @@
+"""What every function shares: its declaration, parsing, authentication, logging and errors."""

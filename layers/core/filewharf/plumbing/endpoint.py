@@ -1,0 +1,157 @@
+"""An HTTP endpoint: the guard, parsing, the error envelope and the log line, done once."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypedDict, Unpack
+
+from filewharf.core.wiring import Core
+from filewharf.errors import Fault, Refusal
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.function import Context, Event, Function
+from filewharf.plumbing.guards import OPEN, Guard
+from filewharf.plumbing.inputs import parse
+from filewharf.plumbing.needs import NOTHING, Needs
+from filewharf.plumbing.reply import RawReply, Reply, View, standard_error
+from filewharf.plumbing.request import Request
+from filewharf.plumbing.telemetry import logger
+from filewharf.settings import Dialect
+
+Handler = Callable[..., View | Reply[Any]]
+"""Takes the `Call`. A parameter named `body`, `query` or `form` gets that part of the request,
+parsed into its annotation; any other gets the path parameter of its name."""
+
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+"""Not OPTIONS: the gateway answers a preflight only if no route takes it."""
+
+EXPOSED_HEADERS = (
+    "content-disposition",
+    "content-range",
+    "etag",
+    "retry-after",
+    "x-ratelimit-limit",
+    "x-ratelimit-remaining",
+    "x-ratelimit-reset",
+    "x-request-id",
+)
+
+
+class Options(TypedDict, total=False):
+    needs: Needs
+    status: int
+    guard: Guard
+    memory: int
+    image_layer: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Api:
+    """What the endpoints under one base path have in common."""
+
+    base_path: str
+    guard: Guard
+    dialect: Dialect | None = None
+    render_error: Callable[[Refusal, str], Reply[Any]] = standard_error
+    read_form: Callable[[Request], dict[str, Any]] = Request.json
+
+    def route(
+        self, *routes: str, fallback: bool = False, **options: Unpack[Options]
+    ) -> Callable[[Handler], "Endpoint"]:
+        """Declare a function for routes such as `"GET /files/{id}"`."""
+        guard = options.get("guard", self.guard)
+        split = (route.split(" ") for route in routes)
+        full = tuple(f"{method} {self.base_path}{path}" for method, path in split)
+        return lambda handler: Endpoint(
+            module=handler.__module__,
+            needs=options.get("needs", NOTHING) | guard.needs,
+            memory=options.get("memory", 512),
+            timeout=29,
+            dialect=self.dialect,
+            image_layer=options.get("image_layer", False),
+            api=self,
+            routes=full,
+            guard=guard,
+            handler=handler,
+            status=options.get("status", 200),
+            fallback=fallback,
+        )
+
+    def otherwise(
+        self, needs: Needs = NOTHING, methods: Sequence[str] = METHODS, memory: int = 512
+    ) -> Callable[[Handler], "Endpoint"]:
+        """Declare the function for every path that no other route takes."""
+        routes = (f"{method} /{{rest+}}" for method in methods)
+        return self.route(*routes, fallback=True, guard=OPEN, needs=needs, memory=memory)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Endpoint(Function):
+    api: Api
+    routes: tuple[str, ...]
+    """API Gateway's route keys."""
+    guard: Guard
+    handler: Handler
+    status: int
+    fallback: bool
+
+    def invoke(self, event: Event, context: Context, core: Core) -> Event:
+        started = time.perf_counter()
+        call = Call(core, Request(event))
+        # The route and never the path or query, which can hold tokens.
+        logged: dict[str, object] = {"request_id": call.request.id, "route": call.request.route}
+        try:
+            reply = self.answer(call)
+        except Exception as error:
+            refusal = _as_refusal(error, logged)
+            logged["error"] = refusal.fault.code
+            if refusal.retry_after:
+                call.headers["retry-after"] = str(refusal.retry_after)
+            reply = self.api.render_error(refusal, call.request.id)
+        logged["project_id"] = call.caller and call.caller.id
+        logged["status"] = reply.status
+        logged["duration_ms"] = round((time.perf_counter() - started) * 1000, 1)
+        logger.info("request", extra=logged)
+        shared = {
+            "x-request-id": call.request.id,
+            "cache-control": "no-store",
+            "x-content-type-options": "nosniff",
+            "referrer-policy": "no-referrer",
+        }
+        return reply.to_event(shared | call.headers)
+
+    def answer(self, call: Call) -> RawReply:
+        self.guard.admit(call)
+        arguments = {name: self._argument(call.request, name) for name in self.parameters}
+        result = self.handler(call, **arguments)
+        return Reply.json(result, self.status) if isinstance(result, View) else result
+
+    @cached_property
+    def parameters(self) -> dict[str, Any]:
+        annotations = self.handler.__annotations__
+        return {name: kind for name, kind in annotations.items() if name not in ("call", "return")}
+
+    def _argument(self, request: Request, name: str) -> object:
+        match name:
+            case "body":
+                return parse(self.parameters[name], request.json())
+            case "query":
+                return parse(self.parameters[name], request.query)
+            case "form":
+                return parse(self.parameters[name], self.api.read_form(request))
+        return request.path_parameters.get(name, "")
+
+
+def no_such_route(call: Call) -> Refusal:
+    return Refusal(
+        Fault.NO_ROUTE, f"No such route: {call.request.method} {call.request.path[:200]}"
+    )
+
+
+def _as_refusal(error: Exception, logged: dict[str, object]) -> Refusal:
+    if isinstance(error, Refusal):
+        if error.fault.status >= 500:
+            logger.warning("storage fault", exc_info=error, extra=logged)
+        return error
+    logger.error("unexpected error", exc_info=error, extra=logged)
+    return Refusal(Fault.INTERNAL, "Something went wrong on our side")

@@ -1,0 +1,78 @@
+"""The declaration of a Lambda function, which is also its entry point."""
+
+import importlib
+import pkgutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol
+
+from filewharf.aws.wiring import aws_core
+from filewharf.core.wiring import Core
+from filewharf.plumbing.needs import Needs
+from filewharf.plumbing.telemetry import logger
+from filewharf.settings import Dialect, Settings
+
+Event = dict[str, Any]
+
+PACKAGE = "filewharf_functions"
+
+
+class Context(Protocol):
+    """The part of Lambda's context that functions use."""
+
+    @property
+    def aws_request_id(self) -> str: ...
+
+    def get_remaining_time_in_millis(self) -> int: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Function:
+    module: str
+    needs: Needs
+    memory: int
+    """MB."""
+    timeout: int
+    """Seconds."""
+    dialect: Dialect | None = None
+    """The API that must be on for this function to exist."""
+    image_layer: bool = False
+
+    @property
+    def name(self) -> str:
+        """Such as `kiwi.create_webfolder`."""
+        return self.module.removeprefix(f"{PACKAGE}.")
+
+    @property
+    def group(self) -> str:
+        return self.name.partition(".")[0]
+
+    @property
+    def summary(self) -> str:
+        return (importlib.import_module(self.module).__doc__ or "").partition("\n")[0]
+
+    def __call__(self, event: Event, context: Context) -> Event | None:
+        return self.invoke(event, context, _on_aws())
+
+    def invoke(self, event: Event, context: Context, core: Core) -> Event | None:
+        raise NotImplementedError
+
+
+@cache
+def _on_aws() -> Core:
+    core = aws_core()
+    logger.setLevel(core.settings.log_level)
+    return core
+
+
+def discover(settings: Settings, package: str = PACKAGE) -> list[Function]:
+    """Every module's `handler`, less those of the APIs that are off."""
+    return [f for f in _declared(package) if f.dialect is None or f.dialect in settings.apis]
+
+
+def _declared(package: str) -> Iterator[Function]:
+    for found in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
+        handler = getattr(importlib.import_module(found.name), "handler", None)
+        if isinstance(handler, Function):
+            yield handler

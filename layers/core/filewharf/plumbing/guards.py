@@ -1,0 +1,76 @@
+"""Who may call an endpoint, and how often."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from filewharf.core.layout import Space
+from filewharf.core.projects import Project
+from filewharf.core.tokens import same
+from filewharf.errors import Fault, Refusal
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import NOTHING, READ_OPERATOR_TOKEN, Needs, reads, writes
+from filewharf.units import SECOND
+
+COUNTING = writes(Space.COUNTER)
+AUTHENTICATING = reads(Space.PROJECT, Space.SESSION) | COUNTING
+
+
+@dataclass(frozen=True)
+class Guard:
+    admit: Callable[[Call], None]
+    needs: Needs
+
+
+def throttle(call: Call, caller: str, per_minute: int) -> None:
+    rate = call.core.limits.count_call(caller, per_minute)
+    call.headers["x-ratelimit-limit"] = str(rate.limit)
+    call.headers["x-ratelimit-remaining"] = str(rate.remaining)
+    call.headers["x-ratelimit-reset"] = str(rate.resets_at // SECOND)
+    if rate.refusal:
+        raise rate.refusal
+
+
+def admit_project(call: Call, project: Project) -> None:
+    call.caller = project
+    throttle(call, project.id, project.rate_limit_per_minute)
+
+
+def _key(call: Call) -> None:
+    if not (bearer := call.request.bearer):
+        raise Refusal(Fault.UNAUTHORIZED, "Send an API key as `Authorization: Bearer …`")
+    admit_project(call, call.core.credentials.authenticate(bearer))
+
+
+def _visitor(call: Call) -> None:
+    throttle(call, f"visit#{call.request.address}", call.core.settings.visitor_rate_per_minute)
+
+
+def _visitor_or_key(call: Call) -> None:
+    # Any other Bearer is an apiAuth, which only the WebFolder itself can judge.
+    if (call.request.bearer or "").startswith("fw_"):
+        _key(call)
+    else:
+        _visitor(call)
+
+
+def _key_or_anonymous(call: Call) -> None:
+    settings = call.core.settings
+    if call.request.bearer is None and settings.anonymous:
+        throttle(call, f"send#{call.request.address}", settings.anonymous_rate_per_minute)
+    else:
+        _key(call)
+
+
+def _operator(call: Call) -> None:
+    bearer = call.request.bearer
+    if not bearer or not same(bearer, call.core.ports.keys.operator_token()):
+        raise Refusal(Fault.UNAUTHORIZED, "Send the operator token as `Authorization: Bearer …`")
+
+
+OPEN = Guard(lambda _: None, NOTHING)
+"""For what is static or comes through the CDN, where the caller's address is not known."""
+VISITOR = Guard(_visitor, COUNTING)
+VISITOR_OR_KEY = Guard(_visitor_or_key, AUTHENTICATING)
+KEY = Guard(_key, AUTHENTICATING)
+KEY_OR_ANONYMOUS = Guard(_key_or_anonymous, AUTHENTICATING)
+OPERATOR = Guard(_operator, READ_OPERATOR_TOKEN)

@@ -1,0 +1,112 @@
+"""The access that a function declares.
+
+The CDK app turns it into the function's role. The embedded server refuses anything beyond it, so a
+missing grant fails a test on a laptop.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from filewharf.core.layout import Area, Space
+from filewharf.ports.messaging import Queue
+from filewharf.ports.table import Index
+
+
+class Action(Enum):
+    READ_ITEMS = auto()
+    WRITE_ITEMS = auto()
+    """Including conditions on items that a transaction does not change."""
+    QUERY_INDEX = auto()
+    SCAN_TABLE = auto()
+    GET_OBJECTS = auto()
+    PUT_OBJECTS = auto()
+    """Including starting and completing a multipart upload."""
+    LIST_OBJECTS = auto()
+    REMOVE_OBJECTS = auto()
+    MANAGE_PARTS = auto()
+    """Listing the parts of a multipart upload, and aborting it."""
+    LIST_MULTIPARTS = auto()
+    SEND_JOBS = auto()
+    PUBLISH_EVENTS = auto()
+    READ_OPERATOR_TOKEN = auto()
+    SIGN_CHUNKS = auto()
+
+
+class Grant(NamedTuple):
+    action: Action
+    scope: str = ""
+    """A key prefix, an index or a queue."""
+
+
+Needs = frozenset[Grant]
+
+
+def _on(action: Action, scopes: tuple[str, ...] = ("",)) -> Needs:
+    return frozenset(Grant(action, scope) for scope in scopes)
+
+
+def reads(*spaces: Space) -> Needs:
+    return _on(Action.READ_ITEMS, spaces)
+
+
+def writes(*spaces: Space) -> Needs:
+    return _on(Action.WRITE_ITEMS, spaces)
+
+
+def changes(*spaces: Space) -> Needs:
+    return reads(*spaces) | writes(*spaces)
+
+
+def queries(*indexes: Index) -> Needs:
+    return _on(Action.QUERY_INDEX, indexes)
+
+
+def gets(*areas: Area) -> Needs:
+    return _on(Action.GET_OBJECTS, areas)
+
+
+def puts(*areas: Area) -> Needs:
+    return _on(Action.PUT_OBJECTS, areas)
+
+
+def lists(*areas: Area) -> Needs:
+    return _on(Action.LIST_OBJECTS, areas)
+
+
+def removes(*areas: Area) -> Needs:
+    return lists(*areas) | _on(Action.REMOVE_OBJECTS, areas)
+
+
+def sends(*queues: Queue) -> Needs:
+    return _on(Action.SEND_JOBS, queues)
+
+
+NOTHING: Needs = frozenset()
+SCAN_TABLE = _on(Action.SCAN_TABLE)
+MANAGE_PARTS = _on(Action.MANAGE_PARTS, (Area.ORIGINALS,))
+LIST_MULTIPARTS = _on(Action.LIST_MULTIPARTS)
+PUBLISH_EVENTS = _on(Action.PUBLISH_EVENTS)
+READ_OPERATOR_TOKEN = _on(Action.READ_OPERATOR_TOKEN)
+SIGN_CHUNKS = _on(Action.SIGN_CHUNKS)
+
+# What the core's operations need, named once for every function that calls them.
+READ_FILES = reads(Space.FILE, Space.FOLDER)
+CHANGE_FILES = changes(Space.FILE, Space.FOLDER) | writes(Space.USAGE, Space.OUTBOX)
+LIST_FILES = reads(Space.FILE) | queries(Index.LISTING)
+SEARCH_FILES = reads(Space.USAGE) | queries(Index.LISTING, Index.ENTITY, Index.OWNER)
+BEGIN_UPLOADS = reads(Space.FOLDER) | writes(Space.FILE, Space.USAGE) | puts(Area.ORIGINALS)
+CONFIRM_UPLOADS = CHANGE_FILES | lists(Area.ORIGINALS)
+LIST_PARTS = MANAGE_PARTS | lists(Area.STAGING)
+PROCESS_UPLOADS = LIST_PARTS | gets(Area.ORIGINALS, Area.STAGING) | puts(Area.ORIGINALS)
+FINISH_UPLOADS = CONFIRM_UPLOADS | PROCESS_UPLOADS
+"""For a call that can be given any API's upload, and so may have to join or hash it."""
+EXPOSE_FILES = READ_FILES | reads(Space.PROJECT)
+GRANT_DOWNLOADS = EXPOSE_FILES | writes(Space.FILE, Space.FOLDER) | gets(Area.ORIGINALS)
+READ_WEBFOLDERS = reads(Space.WEBFOLDER, Space.PROJECT)
+CHANGE_WEBFOLDERS = READ_WEBFOLDERS | writes(Space.WEBFOLDER, Space.USAGE, Space.OUTBOX)
+CONFIRM_CHUNKS = CHANGE_WEBFOLDERS | removes(Area.CHUNKS)
+RELAY_MESSAGES = (
+    changes(Space.OUTBOX, Space.WEBHOOK)
+    | sends(*(queue for queue in Queue if queue is not Queue.UPLOADS))
+    | PUBLISH_EVENTS
+)

@@ -1,0 +1,75 @@
+"""What a handler answers with."""
+
+import base64
+from dataclasses import dataclass, field
+from typing import Annotated, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic.alias_generators import to_camel
+
+from filewharf.errors import Refusal
+from filewharf.plumbing.function import Event
+
+
+class View(BaseModel):
+    """A reply's JSON. Built on first use, so a function pays only for the views it returns."""
+
+    model_config = ConfigDict(defer_build=True, validate_by_name=True, serialize_by_alias=True)
+
+
+class CamelView(View):
+    model_config = ConfigDict(alias_generator=to_camel)
+
+
+T = TypeVar("T")
+V = TypeVar("V", bound=View)
+
+Omittable = Annotated[T | None, Field(exclude_if=lambda value: value is None)]
+"""Left out of the reply where it is `None`."""
+
+
+@dataclass(frozen=True)
+class Reply(Generic[V]):
+    """For what a view alone cannot say: a status that varies, a redirect, a page or an image."""
+
+    status: int
+    body: str | bytes = ""
+    headers: dict[str, str] = field(default_factory=dict)
+
+    @staticmethod
+    def json(view: V, status: int = 200) -> "Reply[V]":
+        return Reply(status, view.model_dump_json(), {"content-type": "application/json"})
+
+    def to_event(self, shared_headers: dict[str, str]) -> Event:
+        body = self.body
+        return {
+            "statusCode": self.status,
+            "headers": {**shared_headers, **self.headers},
+            "body": base64.b64encode(body).decode() if isinstance(body, bytes) else body,
+            "isBase64Encoded": isinstance(body, bytes),
+        }
+
+
+RawReply = Reply[View]
+
+
+class Problem(View):
+    code: str
+    message: str
+    request_id: str
+    details: Omittable[dict[str, list[int]]] = None
+
+
+class ErrorView(View):
+    error: Problem
+
+
+def standard_error(refusal: Refusal, request_id: str) -> Reply[ErrorView]:
+    """4file's envelope, which our own routes use too."""
+    problem = Problem(
+        code=refusal.fault.code,
+        message=refusal.message,
+        request_id=request_id,
+        details=refusal.details,
+    )
+    return Reply.json(ErrorView(error=problem), refusal.fault.status)

@@ -1,0 +1,69 @@
+"""An API Gateway v2 event, read as an HTTP request."""
+
+import base64
+import json
+from functools import cached_property
+from ipaddress import ip_network
+from typing import Any
+from urllib.parse import parse_qsl
+
+from pydantic_core import from_json
+
+from filewharf.errors import invalid
+from filewharf.plumbing.function import Event
+
+LAMBDA_PAYLOAD_BYTES = 6 * 1024 * 1024
+"""Each way, for the whole event or reply, in which a binary body is base64."""
+
+
+class Request:
+    # Powertools' event classes are not used here: importing them costs a tenth of a cold start.
+    def __init__(self, event: Event) -> None:
+        context = event["requestContext"]
+        self._event = event
+        self.id: str = context["requestId"]
+        self.method: str = context["http"]["method"]
+        self.path: str = event["rawPath"]
+        self.route: str = event["routeKey"]
+        self.headers: dict[str, str] = event.get("headers") or {}
+        self.path_parameters: dict[str, str] = event.get("pathParameters") or {}
+        """Decoded by the gateway already, and never decoded again."""
+
+    @property
+    def address(self) -> str:
+        """The caller's, for limits. An IPv6 network counts as one caller."""
+        source: str = self._event["requestContext"]["http"]["sourceIp"]
+        if ":" in source and "." not in source:
+            return str(ip_network(f"{source}/64", strict=False))
+        return source
+
+    @property
+    def bearer(self) -> str | None:
+        """What `Authorization` holds after its scheme: empty unless that is Bearer."""
+        header = self.headers.get("authorization", "").strip()
+        scheme, _, credential = header.partition(" ")
+        return (credential.strip() if scheme.lower() == "bearer" else "") if header else None
+
+    @cached_property
+    def query(self) -> dict[str, str]:
+        return dict(parse_qsl(self._event.get("rawQueryString") or "", keep_blank_values=True))
+
+    @cached_property
+    def body(self) -> bytes:
+        text: str = self._event.get("body") or ""
+        if self._event.get("isBase64Encoded"):
+            return base64.b64decode(text)
+        return text.encode(errors="replace")
+
+    def json(self) -> dict[str, Any]:
+        """In any Unicode encoding, with or without a byte-order mark. No body is `{}`."""
+        try:
+            text = self.body.decode(json.detect_encoding(self.body))
+            document = from_json(text, allow_inf_nan=False) if text.strip() else {}
+        except UnicodeError:
+            raise invalid("The body is not valid UTF-8") from None
+        except ValueError as error:
+            raise invalid(f"The body is not valid JSON: {error}") from None
+        if not isinstance(document, dict):
+            raise invalid("The body must be a JSON object")
+        return document

@@ -1,0 +1,34 @@
+"""Replies that hand out a file's content."""
+
+from filewharf.core.files.model import File
+from filewharf.core.files.names import disposition, is_safe_to_show
+from filewharf.core.sharing.downloads import require_web_delivery
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.reply import RawReply, Reply
+
+NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
+"""A Content-Security-Policy under which a stored file can be looked at and can run nothing."""
+
+
+def cached_for(seconds: int) -> str:
+    return f"public, max-age={seconds}" if seconds > 0 else "no-store"
+
+
+def redirect(url: str, cache_seconds: int = 0) -> RawReply:
+    return Reply(302, "", {"location": url, "cache-control": cached_for(cache_seconds)})
+
+
+def serve(call: Call, file: File, *, inline: bool = True, cache_seconds: int = 0) -> RawReply:
+    """Count a download and send the caller to storage. A HEAD uses nothing up."""
+    if call.request.method == "HEAD":
+        require_web_delivery(file)
+        shown = inline and is_safe_to_show(file.content_type)
+        headers = {
+            "content-type": file.content_type,
+            "content-disposition": disposition(file.name, inline=shown),
+        }
+        return Reply(200, "", headers)
+    if file.restricted or file.expires_at is not None:
+        cache_seconds = 0
+    download = call.core.downloads.by_url(file.id, inline=inline, at_least=2 * cache_seconds)
+    return redirect(download.url, cache_seconds)

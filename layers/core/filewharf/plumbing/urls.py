@@ -1,0 +1,80 @@
+"""Every address of the service that a reply can hold, and which kind a file is entitled to."""
+
+from collections.abc import Mapping
+from typing import Literal
+from urllib.parse import urlencode
+
+from filewharf.core.files.library import Located
+from filewharf.core.files.model import File
+from filewharf.core.folders.model import Folder
+from filewharf.core.sharing.exposure import Shown, has_public_variants
+from filewharf.core.sharing.proofs import FOREVER, PROOF_SECONDS, Proof, Purpose, prove
+from filewharf.settings import Settings
+from filewharf.units import SECOND
+
+
+class Urls:
+    def __init__(self, settings: Settings, now: int) -> None:
+        self.service = settings.public_url or ""
+        self.cdn = settings.cdn_url or self.service
+        self._expires = now // SECOND + PROOF_SECONDS
+
+    def webfolder(self, folder_id: str) -> str:
+        return f"{self.service}/w/{folder_id}"
+
+    def link(self, token: str) -> str:
+        return f"{self.service}/dl?token={token}"
+
+    def original(self, file: File) -> str:
+        """The owner's own download, for five minutes."""
+        return f"{self.cdn}/files/originals/{_place(file)}/{file.slug}" + self._signed(
+            file, Purpose.ORIGINAL
+        )
+
+    def content(self, file: File) -> str:
+        """The bytes: for good if the file has a permanent URL, and otherwise for five minutes."""
+        return f"{self.cdn}/files/public/{file.path}" if file.permanent else self.original(file)
+
+    def variant(self, located: Located, width: int | None) -> str:
+        """A WebP of that width, or with no width the SVG itself."""
+        file = located.file
+        name = f"{_place(file)}/{file.stem}" + (f"_w{width}.webp" if width else ".svg")
+        if has_public_variants(located):
+            return f"{self.cdn}/files/variants/public/{name}"
+        proof = self._signed(file, Purpose.VARIANT, str(width or ""))
+        return f"{self.cdn}/files/variants/private/{name}{proof}"
+
+    def file_page(self, file: File, view: Literal["", "/info", "/stats", "/content"] = "") -> str:
+        proof = "" if file.permanent else self._signed(file, Purpose.VISIT)
+        return f"{self.service}/f/{file.handle}{view}{proof}"
+
+    def deletion_proof(self, file: File) -> Proof:
+        return prove(file, Purpose.DELETE, FOREVER if file.permanent else self._expires)
+
+    def deletion_page(self, file: File) -> str:
+        return f"{self.service}/f/{file.handle}/delete{_query(self.deletion_proof(file))}"
+
+    def folder_page(self, folder: Folder) -> str:
+        return f"{self.service}/folder/{folder.handle}"
+
+    def _signed(self, file: File, purpose: Purpose, detail: str = "") -> str:
+        return _query(prove(file, purpose, self._expires, detail))
+
+
+def shown_in(query: Mapping[str, str]) -> Shown:
+    """Read back what these URLs carry. An `Expires` that is no number matches no signature."""
+    proof = None
+    if signature := query.get("Signature"):
+        expires = query.get("Expires", str(FOREVER))
+        is_number = expires.isascii() and expires.isdigit() and len(expires) < 13
+        proof = Proof(int(expires) if is_number else -1, signature)
+    return Shown(proof, query.get("pass", ""))
+
+
+def _place(file: File) -> str:
+    return f"{file.project_id}/{file.id}"
+
+
+def _query(proof: Proof) -> str:
+    expiry = {} if proof.expires == FOREVER else {"Expires": proof.expires}
+    return "?" + urlencode({**expiry, "Signature": proof.signature})

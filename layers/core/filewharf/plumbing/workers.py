@@ -1,0 +1,124 @@
+"""Functions that no caller waits for: on a queue, on the table's stream, or on a schedule."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from aws_lambda_powertools.utilities.batch import (
+    BatchProcessor,
+    EventType,
+    process_partial_response,
+)
+from aws_lambda_powertools.utilities.data_classes.dynamo_db_stream_event import DynamoDBRecord
+from aws_lambda_powertools.utilities.data_classes.sqs_event import SQSRecord
+
+from filewharf.core.wiring import Core
+from filewharf.plumbing.function import Context, Event, Function
+from filewharf.plumbing.needs import Needs
+from filewharf.plumbing.telemetry import logger
+from filewharf.ports.messaging import Queue
+from filewharf.ports.table import Key
+from filewharf.units import SECOND
+
+_MARGIN = 20 * SECOND
+"""Time kept back for the step in hand and for handing on the rest."""
+
+
+@dataclass(frozen=True)
+class Run:
+    core: Core
+    context: Context
+
+    @property
+    def has_time(self) -> bool:
+        return self.context.get_remaining_time_in_millis() > _MARGIN
+
+    def completes(self, steps: Iterable[None]) -> bool:
+        """Take steps while there is time, and say whether they were all taken."""
+        return all(self.has_time for _ in steps)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QueueWorker(Function):
+    queue: Queue
+    batch_size: int
+    handler: Callable[[Run, str], None]
+
+    def invoke(self, event: Event, context: Context, core: Core) -> Event:
+        def handle(record: SQSRecord) -> None:
+            self.handler(Run(core, context), record.body)
+
+        return _each_record(self, EventType.SQS, event, context, handle)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutboxWorker(Function):
+    """Given the key of each item that is inserted in the outbox."""
+
+    handler: Callable[[Run, Key], None]
+
+    def invoke(self, event: Event, context: Context, core: Core) -> Event:
+        def handle(record: DynamoDBRecord) -> None:
+            if record.dynamodb:
+                self.handler(Run(core, context), Key.of(record.dynamodb.keys))
+
+        return _each_record(self, EventType.DynamoDBStreams, event, context, handle)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduledWorker(Function):
+    every_minutes: int
+    handler: Callable[[Run], None]
+
+    def invoke(self, event: Event, context: Context, core: Core) -> None:
+        self.handler(Run(core, context))
+
+
+def on_queue(
+    queue: Queue, *, needs: Needs, timeout: int, memory: int = 512, batch_size: int = 1
+) -> Callable[[Callable[[Run, str], None]], QueueWorker]:
+    return lambda handler: QueueWorker(
+        module=handler.__module__,
+        needs=needs,
+        memory=memory,
+        timeout=timeout,
+        queue=queue,
+        batch_size=batch_size,
+        handler=handler,
+    )
+
+
+def on_outbox(*, needs: Needs) -> Callable[[Callable[[Run, Key], None]], OutboxWorker]:
+    return lambda handler: OutboxWorker(
+        module=handler.__module__, needs=needs, memory=512, timeout=60, handler=handler
+    )
+
+
+def on_schedule(
+    *, every_minutes: int, needs: Needs, timeout: int
+) -> Callable[[Callable[[Run], None]], ScheduledWorker]:
+    return lambda handler: ScheduledWorker(
+        module=handler.__module__,
+        needs=needs,
+        memory=512,
+        timeout=timeout,
+        every_minutes=every_minutes,
+        handler=handler,
+    )
+
+
+def _each_record(
+    function: Function, source: EventType, event: Event, context: Any, handle: Callable[[Any], None]
+) -> Event:
+    """Only the records that failed are delivered again."""
+
+    def logged(record: Any) -> None:
+        try:
+            handle(record)
+        except Exception:
+            extra = {"function": function.name, "request_id": context.aws_request_id}
+            logger.exception("record failed", extra=extra)
+            raise
+
+    processor = BatchProcessor(source, raise_on_entire_batch_failure=False)
+    return dict(process_partial_response(event, logged, processor, context))
