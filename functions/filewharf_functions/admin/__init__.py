@@ -1,0 +1,1 @@
+"""Projects and their keys, for the operator."""

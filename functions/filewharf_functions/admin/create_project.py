@@ -1,0 +1,22 @@
+"""Create a project. Its keys are shown this once."""
+
+from filewharf.core.layout import Space
+from filewharf.core.usage import Usage
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import writes
+from filewharf_functions.admin.api import api
+from filewharf_functions.admin.wire import KeyPair, NewKeys, NewProject, ProjectView
+
+
+class CreatedProject(NewKeys):
+    project: ProjectView
+
+
+@api.route("POST /projects", status=201, needs=writes(Space.PROJECT, Space.USAGE, Space.USERNAME))
+def handler(call: Call, body: NewProject) -> CreatedProject:
+    project, keys = call.core.projects.create(**body.changes())
+    return CreatedProject(
+        project=ProjectView.of(project, Usage(project_id=project.id)),
+        api_key=keys.api_key,
+        yetishare=KeyPair.of(call, project.id, keys),
+    )

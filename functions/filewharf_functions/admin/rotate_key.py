@@ -1,0 +1,13 @@
+"""Replace a project's keys. The old ones, and every token, fail at once."""
+
+from filewharf.core.layout import Space
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import changes
+from filewharf_functions.admin.api import api
+from filewharf_functions.admin.wire import KeyPair, NewKeys
+
+
+@api.route("POST /projects/{project_id}/rotate-key", needs=changes(Space.PROJECT))
+def handler(call: Call, project_id: str) -> NewKeys:
+    keys = call.core.projects.rotate_keys(project_id)
+    return NewKeys(api_key=keys.api_key, yetishare=KeyPair.of(call, project_id, keys))

@@ -1,0 +1,15 @@
+"""Change a project's name, limits or sign-in."""
+
+from filewharf.core.layout import Space
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import changes, reads, writes
+from filewharf_functions.admin.api import api
+from filewharf_functions.admin.wire import OneProject, ProjectFields
+
+
+@api.route(
+    "PATCH /projects/{project_id}",
+    needs=changes(Space.PROJECT) | reads(Space.USAGE) | writes(Space.USERNAME),
+)
+def handler(call: Call, project_id: str, body: ProjectFields) -> OneProject:
+    return OneProject.of(call, call.core.projects.update(project_id, **body.changes()))

@@ -1,0 +1,1 @@
+"""The file.kiwi API: end-to-end encrypted WebFolders."""

@@ -1,0 +1,34 @@
+"""Say which chunks of a file are missing. With `apiAuth`, also extend what is about to expire."""
+
+from pydantic import Field
+
+from filewharf.errors import Fault, Refusal
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.guards import VISITOR_OR_KEY
+from filewharf.plumbing.inputs import QueryInput
+from filewharf.plumbing.needs import CONFIRM_CHUNKS
+from filewharf.plumbing.reply import View
+from filewharf_functions.kiwi.api import api
+
+
+class Check(QueryInput):
+    webfolder_id: str = Field(alias="webfolderId")
+    api_auth: str | None = Field(None, alias="apiAuth")
+
+
+class UploadStatus(View):
+    complete: bool
+    missing: list[int]
+
+
+@api.route("GET /v1/upload/check/{fid}", guard=VISITOR_OR_KEY, needs=CONFIRM_CHUNKS, memory=1024)
+def handler(call: Call, fid: str, query: Check) -> UploadStatus:
+    try:
+        missing = call.core.chunks.missing(query.webfolder_id, fid)
+        if query.api_auth:
+            call.core.webfolders.extend(call.visitor, query.webfolder_id, fid)
+    except Refusal as refusal:
+        if refusal.fault.status == 404:
+            raise Refusal(Fault.NO_FILE, "File not found") from None
+        raise
+    return UploadStatus(complete=not missing, missing=missing)

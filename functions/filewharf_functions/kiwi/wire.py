@@ -1,0 +1,61 @@
+"""The request for a WebFolder, with the published error strings, which clients match."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, StringConstraints, model_validator
+
+from filewharf.core.webfolders.chunking import MAX_FILE_BYTES
+from filewharf.core.webfolders.lifecycle import MOST_FILES, NewWebFile
+from filewharf.errors import invalid
+from filewharf.plumbing.inputs import Input
+
+MAX_TITLE = 200
+
+
+class DeclaredFile(Input):
+    filename: Annotated[str, StringConstraints(max_length=1500)]
+    filesize: Annotated[int, Field(ge=0, le=MAX_FILE_BYTES)] = 0
+    mimetype: Annotated[str, StringConstraints(max_length=255)] | None = None
+    empty: bool = False
+
+    def declared(self) -> NewWebFile:
+        return NewWebFile(self.filename, self.filesize, self.mimetype or None)
+
+
+class NewWebFolder(Input):
+    title: str
+    ske: Annotated[str, StringConstraints(max_length=1024)]
+    files: list[DeclaredFile]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _published_checks(cls, body: dict[str, Any]) -> dict[str, Any]:
+        title, files = body.get("title"), body.get("files")
+        if not _is_text(title):
+            raise invalid("title is required")
+        if len(str(title)) > MAX_TITLE:
+            raise invalid(f"title must be {MAX_TITLE} characters or less")
+        if not isinstance(files, list) or not files:
+            raise invalid("files array is required and must not be empty")
+        # How many is too many depends on the caller, and is for the core to say.
+        files = files[: MOST_FILES + 1]
+        for position, file in enumerate(files):
+            _check_file(f"files[{position}]", file if isinstance(file, dict) else {})
+        if not _is_text(body.get("ske")):
+            raise invalid("ske is required")
+        return {**body, "files": files}
+
+
+def _check_file(label: str, file: dict[str, Any]) -> None:
+    size = file.get("filesize", 0)
+    if not _is_text(file.get("filename")):
+        raise invalid(f"{label}.filename is required")
+    if file.get("empty") is True:
+        if size != 0:
+            raise invalid(f"{label}.filesize must be 0 for an empty file")
+    elif type(size) not in (int, float) or size <= 0:
+        raise invalid(f"{label}.filesize must be a positive number")
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and bool(value.strip())

@@ -1,0 +1,13 @@
+"""Delete a WebFolder, for its sender."""
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.guards import VISITOR_OR_KEY
+from filewharf.plumbing.needs import CHANGE_WEBFOLDERS
+from filewharf.plumbing.views import Deleted
+from filewharf_functions.share.api import api
+
+
+@api.route("DELETE /webfolders/{folder_id}", guard=VISITOR_OR_KEY, needs=CHANGE_WEBFOLDERS)
+def handler(call: Call, folder_id: str) -> Deleted:
+    call.core.webfolders.delete(call.visitor, folder_id)
+    return Deleted()

@@ -1,0 +1,25 @@
+"""Sign a file's upload URLs again, for its sender."""
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.guards import VISITOR_OR_KEY
+from filewharf.plumbing.needs import READ_WEBFOLDERS, SIGN_CHUNKS
+from filewharf.plumbing.reply import View
+from filewharf.plumbing.views import ChunkUploadUrls
+from filewharf_functions.share.api import api
+
+
+class FreshUrls(View):
+    upload_urls: ChunkUploadUrls
+    expires_in: int
+
+
+@api.route(
+    "POST /webfolders/{folder_id}/files/{fid}/upload-urls",
+    guard=VISITOR_OR_KEY,
+    needs=READ_WEBFOLDERS | SIGN_CHUNKS,
+)
+def handler(call: Call, folder_id: str, fid: str) -> FreshUrls:
+    folder, file = call.core.webfolders.get_file(folder_id, fid)
+    call.visitor.require_sender_of(folder)
+    urls = call.core.chunks.upload_urls(file)
+    return FreshUrls(upload_urls=ChunkUploadUrls.of(urls), expires_in=urls.seconds)

@@ -1,0 +1,1 @@
+"""Functions that queues, the table's stream and schedules start."""

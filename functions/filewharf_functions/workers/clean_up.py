@@ -1,0 +1,60 @@
+"""Finish what a deletion began. A job too large for one run is sent on to the next."""
+
+from collections.abc import Iterator
+
+from filewharf.core.layout import Area, Space
+from filewharf.core.messages import (
+    DeleteMatching,
+    EmptyFolder,
+    Job,
+    PurgeProject,
+    PurgeWebFolder,
+    TidyFile,
+)
+from filewharf.core.wiring import Core
+from filewharf.plumbing.needs import (
+    CHANGE_FILES,
+    LIST_MULTIPARTS,
+    MANAGE_PARTS,
+    SEARCH_FILES,
+    changes,
+    queries,
+    removes,
+    sends,
+)
+from filewharf.plumbing.workers import Run, on_queue
+from filewharf.ports.messaging import Queue
+from filewharf.ports.table import Index
+
+
+@on_queue(
+    Queue.CLEANUP,
+    timeout=300,
+    needs=CHANGE_FILES
+    | SEARCH_FILES
+    | queries(Index.CHILDREN)
+    | changes(Space.PROJECT, Space.WEBFOLDER, Space.WEBHOOK)
+    | removes(*Area)
+    | MANAGE_PARTS
+    | LIST_MULTIPARTS
+    | sends(Queue.CLEANUP),
+)
+def handler(run: Run, body: str) -> None:
+    if not run.completes(_steps(run.core, Job.decode(body))):
+        run.core.ports.jobs.send(Queue.CLEANUP, body)
+
+
+def _steps(core: Core, job: Job) -> Iterator[None]:
+    match job:
+        case TidyFile():
+            core.tidying.tidy(job)
+        case DeleteMatching():
+            yield from core.removal.keep_deleting(job)
+        case EmptyFolder():
+            yield from core.folders.empty(job.folder_id)
+        case PurgeWebFolder():
+            yield from core.webfolders.purge(job.folder_id)
+        case PurgeProject():
+            yield from core.purge.project(job.project_id)
+        case _:
+            raise TypeError(f"{job.name} is no clean-up job")

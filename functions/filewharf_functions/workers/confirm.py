@@ -1,0 +1,25 @@
+"""Confirm each new object, or remove it if nothing is waiting for it."""
+
+import json
+
+from filewharf.core.layout import Area
+from filewharf.plumbing.needs import CONFIRM_CHUNKS, CONFIRM_UPLOADS, removes
+from filewharf.plumbing.telemetry import Metric, count
+from filewharf.plumbing.workers import Run, on_queue
+from filewharf.ports.messaging import Queue
+
+
+@on_queue(
+    Queue.UPLOADS,
+    needs=CONFIRM_CHUNKS | CONFIRM_UPLOADS | removes(Area.ORIGINALS),
+    timeout=60,
+    batch_size=10,
+)
+def handler(run: Run, body: str) -> None:
+    # Events come late, twice and out of order, so only the key is taken. Storage tells the rest.
+    key = json.loads(body)["detail"]["object"]["key"]
+    if key.startswith(Area.CHUNKS):
+        run.core.chunks.arrived(key)
+    elif key.startswith(Area.ORIGINALS):
+        run.core.confirmation.arrived(key)
+    count(Metric.OBJECTS_ARRIVED)

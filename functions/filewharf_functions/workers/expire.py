@@ -1,0 +1,43 @@
+"""Act on every record whose time has come. What one run leaves, the next one finds."""
+
+from filewharf.core.layout import Space
+from filewharf.plumbing.needs import (
+    CHANGE_WEBFOLDERS,
+    CONFIRM_UPLOADS,
+    MANAGE_PARTS,
+    RELAY_MESSAGES,
+    changes,
+    queries,
+)
+from filewharf.plumbing.telemetry import Metric, count, logger
+from filewharf.plumbing.workers import Run, on_schedule
+from filewharf.ports.table import Index
+
+
+@on_schedule(
+    every_minutes=1,
+    timeout=75,
+    needs=queries(Index.DUE)
+    | CONFIRM_UPLOADS
+    | MANAGE_PARTS
+    | CHANGE_WEBFOLDERS
+    | RELAY_MESSAGES
+    | changes(Space.PROJECT, Space.IMPORT),
+)
+def handler(run: Run) -> None:
+    settled, clean = 0, True
+    for record in run.core.expiry.due():
+        if not run.has_time:
+            clean = False
+            break
+        try:
+            run.core.expiry.settle(record.key)
+            settled += 1
+        except Exception:
+            # One record must not hold up the rest. If it goes on failing, the alarm says so.
+            logger.exception("could not settle a record", extra={"kind": record.kind})
+            clean = False
+    if settled:
+        count(Metric.RECORDS_EXPIRED, settled)
+    if clean:
+        count(Metric.EXPIRY_PASSES)

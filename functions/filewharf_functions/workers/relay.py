@@ -1,0 +1,10 @@
+"""Send on the jobs and events that transactions leave in the outbox."""
+
+from filewharf.plumbing.needs import RELAY_MESSAGES
+from filewharf.plumbing.workers import Run, on_outbox
+from filewharf.ports.table import Key
+
+
+@on_outbox(needs=RELAY_MESSAGES)
+def handler(run: Run, key: Key) -> None:
+    run.core.relay.forward(key)
