@@ -1,0 +1,1 @@
+"""The ports over SQLite and a folder."""

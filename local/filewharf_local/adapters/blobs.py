@@ -1,0 +1,203 @@
+"""The versioned bucket in a folder.
+
+An object is a list of segments, so completing a multipart upload moves no bytes. A segment is on
+disk before a row names it and stays until no row does, so a crash can leave only unnamed files,
+which the next start removes.
+"""
+
+import hashlib
+import json
+import secrets
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from filewharf.core.layout import ANNOUNCED_AREAS
+from filewharf.ports import Clock
+from filewharf.ports.blobs import (
+    MIN_PART_BYTES,
+    BlobMissing,
+    Multipart,
+    Part,
+    PartsRejected,
+    Version,
+)
+from filewharf.ports.messaging import Queue
+from filewharf_local.adapters.database import Database, prefix_end
+from filewharf_local.adapters.queues import SqliteQueues
+from filewharf_local.adapters.segments import Segment, Segments
+
+BUCKET = "blobs"
+
+_VERSION = "key, version, size, etag, modified"
+
+
+class Described(NamedTuple):
+    version: Version
+    content_type: str
+
+
+class FolderBlobs:
+    bucket = BUCKET
+
+    def __init__(
+        self, folder: Path, database: Database, queues: SqliteQueues, clock: Clock
+    ) -> None:
+        self.segments = Segments(folder)
+        self._database = database
+        self._rows = database.rows
+        self._queues = queues
+        self._now = clock
+        named = {name for (name,) in self._rows("SELECT name FROM segments")}
+        self.segments.remove([name for name in self.segments.names() if name not in named])
+
+    def versions(self, prefix: str, after: str = "") -> Iterator[Version]:
+        # Pages end between keys, so that each can be asked for by key alone.
+        while keys := self._rows(
+            "SELECT DISTINCT key FROM objects WHERE key >= ? AND key != ? AND key < ? "
+            "ORDER BY key LIMIT 1000",
+            (max(prefix, after), after, prefix_end(prefix)),
+        ):
+            rows = self._rows(
+                f"SELECT {_VERSION} FROM objects WHERE key BETWEEN ? AND ? "
+                "ORDER BY key, sequence DESC",
+                (keys[0][0], after := keys[-1][0]),
+            )
+            yield from map(Version._make, rows)
+
+    def describe(self, key: str, version: str | None) -> Described:
+        rows = self._rows(
+            f"SELECT {_VERSION}, content_type FROM objects "
+            "WHERE key = ? AND version = coalesce(?, version) ORDER BY sequence DESC LIMIT 1",
+            (key, version),
+        )
+        if not rows:
+            raise BlobMissing
+        return Described(Version(*rows[0][:-1]), rows[0][-1])
+
+    def read(self, key: str, version: str, span: range | None = None) -> Iterator[bytes]:
+        size = self.describe(key, version).version.size
+        start, end = (span.start, span.stop) if span else (0, size)
+        rows = self._rows(
+            "SELECT name, size FROM segments WHERE owner = ? ORDER BY number", (version,)
+        )
+        if not rows:
+            raise BlobMissing
+        for name, length in rows:
+            if start < length and end > 0:
+                yield from self.segments.read(name, max(start, 0), min(end, length) - max(start, 0))
+            start, end = start - length, end - length
+
+    def write(self, key: str, content: Iterable[bytes], content_type: str) -> Version:
+        with self.segments.new() as segment:
+            for piece in content:
+                segment.write(piece)
+            return self.keep(key, segment, content_type)
+
+    def keep(self, key: str, segment: Segment, content_type: str) -> Version:
+        segment.flush()
+        version = Version(key, _new_id(), segment.size, segment.md5.hexdigest(), self._now())
+        with self._database.transaction():
+            self._add_segment(version.id, 1, segment)
+            self._add_object(version, content_type)
+        return version
+
+    def keep_part(self, key: str, upload_id: str, number: int, segment: Segment) -> None:
+        segment.flush()
+        with self._database.transaction():
+            self._content_type(key, upload_id)
+            replaced = self._drop_segments(upload_id, number)
+            self._add_segment(upload_id, number, segment)
+        self.segments.remove(replaced)
+
+    def remove(self, versions: Iterable[Version]) -> None:
+        doomed, names = list(versions), []
+        with self._database.transaction():
+            for version in doomed:
+                self._rows("DELETE FROM objects WHERE version = ?", (version.id,))
+                names += self._drop_segments(version.id)
+        self.segments.remove(names)
+
+    def start_multipart(self, key: str, content_type: str) -> str:
+        row = (key, _new_id(), self._now(), content_type)
+        with self._database.transaction():
+            self._rows("INSERT INTO multiparts VALUES (?, ?, ?, ?)", row)
+        return row[1]
+
+    def parts(self, key: str, upload_id: str) -> list[Part]:
+        rows = self._rows(
+            "SELECT number, size, etag, modified FROM segments WHERE owner = ? ORDER BY number",
+            (upload_id,),
+        )
+        self._content_type(key, upload_id)
+        return list(map(Part._make, rows))
+
+    def complete_multipart(self, key: str, upload_id: str, parts: Sequence[Part]) -> None:
+        with self._database.transaction():
+            stored = {part.number: part for part in self.parts(key, upload_id)}
+            chosen = [s for p in parts if (s := stored.get(p.number)) and s.etag == p.etag]
+            too_small = any(part.size < MIN_PART_BYTES for part in chosen[:-1])
+            if not parts or len(chosen) < len(parts) or too_small:
+                raise PartsRejected
+            digests = b"".join(bytes.fromhex(part.etag) for part in chosen)
+            etag = f"{hashlib.md5(digests, usedforsecurity=False).hexdigest()}-{len(chosen)}"
+            version = Version(key, _new_id(), sum(p.size for p in chosen), etag, self._now())
+            for part in chosen:
+                self._rows(
+                    "UPDATE segments SET owner = ? WHERE owner = ? AND number = ?",
+                    (version.id, upload_id, part.number),
+                )
+            self._add_object(version, self._content_type(key, upload_id))
+            unused = self._drop_multipart(upload_id)
+        self.segments.remove(unused)
+
+    def abort_multipart(self, key: str, upload_id: str) -> None:
+        with self._database.transaction():
+            names = self._drop_multipart(upload_id)
+        self.segments.remove(names)
+
+    def multiparts(self, prefix: str) -> Iterator[Multipart]:
+        rows = self._rows(
+            "SELECT key, id, started FROM multiparts WHERE key >= ? AND key < ? ORDER BY key",
+            (prefix, prefix_end(prefix)),
+        )
+        return map(Multipart._make, rows)
+
+    def _content_type(self, key: str, upload_id: str) -> str:
+        rows = self._rows(
+            "SELECT content_type FROM multiparts WHERE key = ? AND id = ?", (key, upload_id)
+        )
+        if not rows:
+            raise BlobMissing
+        return str(rows[0][0])
+
+    def _add_object(self, version: Version, content_type: str) -> None:
+        self._rows(
+            f"INSERT INTO objects ({_VERSION}, content_type) VALUES (?, ?, ?, ?, ?, ?)",
+            (*version, content_type),
+        )
+        if version.key.startswith(ANNOUNCED_AREAS):
+            detail = {"bucket": {"name": BUCKET}, "object": {"key": version.key}}
+            event = {"source": "aws.s3", "detail-type": "Object Created", "detail": detail}
+            self._queues.insert(Queue.UPLOADS, json.dumps(event))
+
+    def _add_segment(self, owner: str, number: int, segment: Segment) -> None:
+        self._rows(
+            "INSERT INTO segments VALUES (?, ?, ?, ?, ?, ?)",
+            (owner, number, segment.size, segment.md5.hexdigest(), self._now(), segment.name),
+        )
+
+    def _drop_segments(self, owner: str, number: int | None = None) -> list[str]:
+        rows = self._rows(
+            "DELETE FROM segments WHERE owner = ? AND number = coalesce(?, number) RETURNING name",
+            (owner, number),
+        )
+        return [name for (name,) in rows]
+
+    def _drop_multipart(self, upload_id: str) -> list[str]:
+        self._rows("DELETE FROM multiparts WHERE id = ?", (upload_id,))
+        return self._drop_segments(upload_id)
+
+
+def _new_id() -> str:
+    return secrets.token_hex(16)

@@ -1,0 +1,102 @@
+"""The one SQLite file, which holds the table, the queues and the list of objects.
+
+Sharing a file lets an object or an outbox item commit together with the message that announces it.
+"""
+
+import sqlite3
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filewharf.errors import StorageFull
+from filewharf.ports.table import Index
+
+FORMAT = 1
+
+_INDEX_COLUMNS = ", ".join(f"{index.pk} TEXT, {index.sk} TEXT" for index in Index)
+_INDEXES = "".join(
+    f"CREATE INDEX {index} ON items ({index.pk}, {index.sk}, pk, sk) WHERE {index.pk} IS NOT NULL;"
+    for index in Index
+)
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE items (pk TEXT, sk TEXT, item TEXT, ttl INTEGER, {_INDEX_COLUMNS}, UNIQUE (pk, sk));
+CREATE INDEX ttl ON items (ttl) WHERE ttl IS NOT NULL;
+{_INDEXES}
+CREATE TABLE messages (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, queue TEXT, body TEXT,
+    visible_at INTEGER DEFAULT 0, deliveries INTEGER DEFAULT 0
+);
+CREATE INDEX waiting ON messages (queue, visible_at, id);
+CREATE TABLE objects (
+    sequence INTEGER PRIMARY KEY AUTOINCREMENT, key TEXT, version TEXT UNIQUE,
+    size INTEGER, etag TEXT, modified INTEGER, content_type TEXT
+);
+CREATE INDEX newest ON objects (key, sequence DESC);
+CREATE TABLE multiparts (key TEXT, id TEXT PRIMARY KEY, started INTEGER, content_type TEXT);
+CREATE TABLE segments (
+    owner TEXT, number INTEGER, size INTEGER, etag TEXT, modified INTEGER, name TEXT UNIQUE,
+    PRIMARY KEY (owner, number)
+);
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class DataFolderError(Exception):
+    pass
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        self._lock = threading.RLock()
+        self._connection = sqlite3.connect(
+            path, isolation_level=None, check_same_thread=False, timeout=2
+        )
+        try:
+            # Held until the process ends, so that two servers never share a folder.
+            self._connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+            self._connection.execute("PRAGMA journal_mode = WAL")
+            self._connection.execute("PRAGMA synchronous = FULL")
+            self._connection.executescript("BEGIN EXCLUSIVE; COMMIT;")
+            ((found,),) = self.rows("PRAGMA user_version")
+            if found == 0:
+                self._connection.executescript(_SCHEMA)
+        except sqlite3.DatabaseError as error:
+            self.close()
+            in_use = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+            reason = "another server is using it" if in_use else str(error)
+            raise DataFolderError(f"Cannot open {path}: {reason}") from None
+        if found > FORMAT:
+            self.close()
+            raise DataFolderError(f"{path} was written by a later release of filewharf")
+
+    def rows(self, statement: str, parameters: Sequence[object] = ()) -> list[Any]:
+        with self._lock:
+            return self._connection.execute(statement, parameters).fetchall()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """On disk when the block ends."""
+        with self._lock:
+            try:
+                self._connection.execute("BEGIN")
+                yield
+                self._connection.commit()
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                    raise StorageFull from error
+                raise
+            finally:
+                self._connection.rollback()
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+
+def prefix_end(prefix: str) -> str:
+    """Greater than every text that starts with `prefix`, short of one with this noncharacter."""
+    return prefix + "\U0010ffff" * 4

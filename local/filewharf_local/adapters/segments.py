@@ -1,0 +1,97 @@
+"""The files that hold objects' bytes. Each is written once, under a random name."""
+
+import errno
+import hashlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filewharf.errors import StorageFull
+from filewharf.ports.blobs import BlobMissing
+from filewharf.units import MIB
+
+RESERVE = 64 * MIB
+"""Left free for the database, so that on a full disk files can still be read and deleted."""
+
+
+class Segment:
+    """A file being written. Until a row names it, it is not part of the store."""
+
+    def __init__(self, folder: Path) -> None:
+        self.name = secrets.token_hex(16)
+        self.size = 0
+        self.md5 = hashlib.md5(usedforsecurity=False)
+        self._path = folder / self.name
+        with _space():
+            self._file = self._path.open("xb", buffering=0)
+
+    def write(self, piece: bytes) -> None:
+        if shutil.disk_usage(self._path).free < RESERVE + len(piece):
+            raise StorageFull
+        with _space():
+            rest = memoryview(piece)
+            while rest:
+                rest = rest[self._file.write(rest) :]
+        self.md5.update(piece)
+        self.size += len(piece)
+
+    def flush(self) -> None:
+        with _space():
+            os.fsync(self._file.fileno())
+            self._file.close()
+            if os.name == "posix":
+                folder = os.open(self._path.parent, os.O_RDONLY)
+                try:
+                    os.fsync(folder)
+                finally:
+                    os.close(folder)
+
+    def discard(self) -> None:
+        self._file.close()
+        self._path.unlink(missing_ok=True)
+
+
+class Segments:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        folder.mkdir(exist_ok=True)
+
+    @contextmanager
+    def new(self) -> Iterator[Segment]:
+        """Discarded if the block raises."""
+        segment = Segment(self._folder)
+        try:
+            yield segment
+        except BaseException:
+            segment.discard()
+            raise
+
+    def read(self, name: str, start: int, length: int) -> Iterator[bytes]:
+        try:
+            with (self._folder / name).open("rb", buffering=0) as file:
+                file.seek(start)
+                while length and (piece := file.read(min(MIB, length))):
+                    length -= len(piece)
+                    yield piece
+        except FileNotFoundError:
+            raise BlobMissing from None
+
+    def names(self) -> Iterator[str]:
+        return (path.name for path in self._folder.iterdir())
+
+    def remove(self, names: Iterable[str]) -> None:
+        for name in names:
+            (self._folder / name).unlink(missing_ok=True)
+
+
+@contextmanager
+def _space() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise StorageFull from error
+        raise

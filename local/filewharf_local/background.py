@@ -1,0 +1,53 @@
+"""The threads that feed the workers and run the schedules."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from filewharf.plumbing.telemetry import logger
+from filewharf.plumbing.workers import QueueWorker, ScheduledWorker
+from filewharf_local.runtime import Consumer, Runtime, source_of
+
+SCHEDULE_SPEED_UP = 30
+"""A run costs nothing here, so what AWS does each minute is done every two seconds."""
+
+_THREADS_PER_SLOW_QUEUE = 4
+
+
+def start(runtime: Runtime) -> None:
+    """They end with the process: every job is safe to cut short and run again."""
+    for consumer in runtime.consumers:
+        one_at_a_time = isinstance(consumer, QueueWorker) and consumer.batch_size == 1
+        for _ in range(_THREADS_PER_SLOW_QUEUE if one_at_a_time else 1):
+            _repeat(consumer.name, partial(_consume, runtime, consumer))
+    for schedule in runtime.schedules:
+        _repeat(schedule.name, partial(_run_schedule, runtime, schedule))
+    _repeat("ttl", partial(_drop_expired, runtime))
+
+
+def _consume(runtime: Runtime, consumer: Consumer) -> None:
+    if not runtime.consume(consumer):
+        runtime.queues.wait(source_of(consumer), seconds=1)
+
+
+def _run_schedule(runtime: Runtime, schedule: ScheduledWorker) -> None:
+    time.sleep(schedule.every_minutes * 60 / SCHEDULE_SPEED_UP)
+    runtime.invoke(schedule, {"source": "aws.events", "detail-type": "Scheduled Event"})
+
+
+def _drop_expired(runtime: Runtime) -> None:
+    time.sleep(60)
+    runtime.table.drop_expired(runtime.core.now())
+
+
+def _repeat(name: str, step: Callable[[], None]) -> None:
+    def loop() -> None:
+        while True:
+            try:
+                step()
+            except Exception:
+                logger.exception("background step failed", extra={"function": name})
+                time.sleep(5)
+
+    threading.Thread(target=loop, name=name, daemon=True).start()

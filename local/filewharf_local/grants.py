@@ -1,0 +1,143 @@
+"""Ports that refuse whatever a function did not declare, as its role would on AWS."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from filewharf.plumbing.function import Function
+from filewharf.plumbing.needs import Action
+from filewharf.ports import Ports
+from filewharf.ports.blobs import Multipart, Part, Version
+from filewharf.ports.messaging import Queue
+from filewharf.ports.table import Item, Key, Page, Position, Query, Update, Write
+from filewharf.sigv4 import SignedBatch, Signer
+
+
+def restricted(ports: Ports, function: Function) -> Ports:
+    role = _Role(ports, function)
+    return replace(ports, table=_Table(role), blobs=_Blobs(role), jobs=role, events=role, keys=role)
+
+
+@dataclass(frozen=True)
+class _Role:
+    ports: Ports
+    function: Function
+
+    def require(self, action: Action, *resources: str) -> None:
+        scopes = tuple(grant.scope for grant in self.function.needs if grant.action is action)
+        for resource in resources:
+            if not resource.startswith(scopes):
+                kind = resource.partition("#")[0]
+                raise PermissionError(f"{self.function.name} does not declare {action.name} {kind}")
+
+    def send(self, queue: Queue, body: str) -> None:
+        self.require(Action.SEND_JOBS, queue)
+        self.ports.jobs.send(queue, body)
+
+    def publish(self, event_type: str, detail: str) -> None:
+        self.require(Action.PUBLISH_EVENTS, "")
+        self.ports.events.publish(event_type, detail)
+
+    def operator_token(self) -> str:
+        self.require(Action.READ_OPERATOR_TOKEN, "")
+        return self.ports.keys.operator_token()
+
+    def signer(self) -> Signer:
+        return _Signer(**vars(self.ports.keys.signer()), role=self)
+
+    def chunk_signer(self) -> Signer:
+        self.require(Action.SIGN_CHUNKS, "")
+        return self.ports.keys.chunk_signer()
+
+
+@dataclass(frozen=True)
+class _Signer(Signer):
+    role: _Role
+
+    def batch(
+        self,
+        method: str,
+        prefix: str,
+        endings: Iterable[str],
+        *,
+        now: int,
+        seconds: int,
+        query: Mapping[str, str] | None = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> SignedBatch:
+        self.role.require(Action.PUT_OBJECTS if method == "PUT" else Action.GET_OBJECTS, prefix)
+        return super().batch(
+            method, prefix, endings, now=now, seconds=seconds, query=query, headers=headers
+        )
+
+
+class _Table:
+    def __init__(self, role: _Role) -> None:
+        self._require = role.require
+        self._table = role.ports.table
+
+    def get(self, keys: Sequence[Key]) -> dict[Key, Item]:
+        self._require(Action.READ_ITEMS, *(key.pk for key in keys))
+        return self._table.get(keys)
+
+    def query(self, query: Query, limit: int, after: Position | None = None) -> Page:
+        if query.index:
+            self._require(Action.QUERY_INDEX, query.index)
+        else:
+            self._require(Action.READ_ITEMS, query.partition)
+        return self._table.query(query, limit, after)
+
+    def scan(self, limit: int, after: Position | None = None) -> Page:
+        self._require(Action.SCAN_TABLE, "")
+        return self._table.scan(limit, after)
+
+    def write(self, writes: Sequence[Write]) -> None:
+        self._require(Action.WRITE_ITEMS, *(write.key.pk for write in writes))
+        self._table.write(writes)
+
+    def update(self, update: Update) -> Item:
+        self._require(Action.WRITE_ITEMS, update.key.pk)
+        return self._table.update(update)
+
+
+class _Blobs:
+    def __init__(self, role: _Role) -> None:
+        self._require = role.require
+        self._blobs = role.ports.blobs
+        self.bucket = self._blobs.bucket
+
+    def versions(self, prefix: str, after: str = "") -> Iterator[Version]:
+        self._require(Action.LIST_OBJECTS, prefix)
+        return self._blobs.versions(prefix, after)
+
+    def read(self, key: str, version: str) -> Iterator[bytes]:
+        self._require(Action.GET_OBJECTS, key)
+        return self._blobs.read(key, version)
+
+    def write(self, key: str, content: Iterable[bytes], content_type: str) -> Version:
+        self._require(Action.PUT_OBJECTS, key)
+        return self._blobs.write(key, content, content_type)
+
+    def remove(self, versions: Iterable[Version]) -> None:
+        doomed = list(versions)
+        self._require(Action.REMOVE_OBJECTS, *(version.key for version in doomed))
+        self._blobs.remove(doomed)
+
+    def start_multipart(self, key: str, content_type: str) -> str:
+        self._require(Action.PUT_OBJECTS, key)
+        return self._blobs.start_multipart(key, content_type)
+
+    def parts(self, key: str, upload_id: str) -> list[Part]:
+        self._require(Action.MANAGE_PARTS, key)
+        return self._blobs.parts(key, upload_id)
+
+    def complete_multipart(self, key: str, upload_id: str, parts: Sequence[Part]) -> None:
+        self._require(Action.PUT_OBJECTS, key)
+        self._blobs.complete_multipart(key, upload_id, parts)
+
+    def abort_multipart(self, key: str, upload_id: str) -> None:
+        self._require(Action.MANAGE_PARTS, key)
+        self._blobs.abort_multipart(key, upload_id)
+
+    def multiparts(self, prefix: str) -> Iterator[Multipart]:
+        self._require(Action.LIST_MULTIPARTS, "")
+        return self._blobs.multiparts(prefix)

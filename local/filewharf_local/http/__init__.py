@@ -1,0 +1,1 @@
+"""What API Gateway and S3 are to a client, on one port."""

@@ -1,0 +1,115 @@
+"""API Gateway: HTTP in, a v2 event to the function, and AWS's limits on both."""
+
+import base64
+import json
+import secrets
+from contextlib import suppress
+
+import anyio
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response
+from starlette.types import Receive, Scope, Send
+
+from filewharf.errors import Fault, Refusal, Unavailable
+from filewharf.plumbing.endpoint import Endpoint
+from filewharf.plumbing.function import Event
+from filewharf.plumbing.request import LAMBDA_PAYLOAD_BYTES
+from filewharf.plumbing.telemetry import logger
+from filewharf_local.http.routing import Match, Router
+from filewharf_local.runtime import Runtime
+
+MAX_HEAD_BYTES = 10_240
+TIMEOUT_SECONDS = 30
+
+_HEAVY_MEMORY = 2048
+_TOO_LARGE = (
+    "The request is too large: a function takes 6 MiB, which is about 4.4 MiB of binary data. "
+    "Send parts of the upload's part_size (4 MiB), or use a direct upload to storage."
+)
+
+
+class Gateway:
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._router = Router(f for f in runtime.functions if isinstance(f, Endpoint))
+        # Lambda gives each call its own memory. Here they share a laptop's.
+        self._light, self._heavy = anyio.CapacityLimiter(32), anyio.CapacityLimiter(2)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with suppress(ClientDisconnect):
+            response = await self._respond(Request(scope, receive))
+            await response(scope, receive, send)
+
+    async def _respond(self, request: Request) -> Response:
+        match = self._router.match(request.method, request.scope["path"])
+        if match is None:
+            return JSONResponse({"message": "Not Found"}, 404)
+        request_id = f"req_{secrets.token_hex(12)}"
+        try:
+            event = _event(request, await _body(request), match, request_id)
+            reply = await self._invoke(match.endpoint, event)
+        except Refusal as refusal:
+            rendered = match.endpoint.api.render_error(refusal, request_id)
+            reply = rendered.to_event({"x-request-id": request_id})
+        body = base64.b64decode(reply["body"]) if reply["isBase64Encoded"] else reply["body"]
+        return Response(body, reply["statusCode"], reply["headers"])
+
+    async def _invoke(self, endpoint: Endpoint, event: Event) -> Event:
+        if len(json.dumps(event)) > LAMBDA_PAYLOAD_BYTES:
+            raise Refusal(Fault.TOO_LARGE, _TOO_LARGE)
+        limiter = self._heavy if endpoint.memory >= _HEAVY_MEMORY else self._light
+        try:
+            with anyio.fail_after(TIMEOUT_SECONDS):
+                reply = await anyio.to_thread.run_sync(
+                    self._runtime.invoke, endpoint, event, abandon_on_cancel=True, limiter=limiter
+                )
+        except TimeoutError:
+            raise Unavailable(f"{endpoint.name} timed out") from None
+        if len(json.dumps(reply)) > LAMBDA_PAYLOAD_BYTES:
+            logger.error("reply too large for Lambda", extra={"function": endpoint.name})
+            raise Refusal(Fault.INTERNAL, "Something went wrong on our side")
+        return reply
+
+
+async def _body(request: Request) -> bytes:
+    scope = request.scope
+    head = [scope["raw_path"], scope["query_string"], *map(b"".join, scope["headers"])]
+    if sum(map(len, head)) > MAX_HEAD_BYTES:
+        raise Refusal(Fault.TOO_LARGE, f"The URL and headers exceed {MAX_HEAD_BYTES} bytes")
+    if int(request.headers.get("content-length", 0)) > LAMBDA_PAYLOAD_BYTES:
+        raise Refusal(Fault.TOO_LARGE, _TOO_LARGE)
+    body = bytearray()
+    async for piece in request.stream():
+        body += piece
+        if len(body) > LAMBDA_PAYLOAD_BYTES:
+            raise Refusal(Fault.TOO_LARGE, _TOO_LARGE)
+    return bytes(body)
+
+
+def _event(request: Request, body: bytes, match: Match, request_id: str) -> Event:
+    path = request.scope["path"]
+    event: Event = {
+        "version": "2.0",
+        "routeKey": match.route,
+        "rawPath": path,
+        "rawQueryString": request.scope["query_string"].decode(errors="replace"),
+        "headers": {name: ",".join(request.headers.getlist(name)) for name in request.headers},
+        "pathParameters": match.parameters,
+        "requestContext": {
+            "http": {
+                "method": request.method,
+                "path": path,
+                "sourceIp": request.client.host if request.client else "127.0.0.1",
+            },
+            "requestId": request_id,
+            "routeKey": match.route,
+            "stage": "$default",
+        },
+        "isBase64Encoded": False,
+    }
+    if request.headers.get("content-type", "").lower().startswith(("text/", "application/json")):
+        with suppress(UnicodeDecodeError):
+            return {**event, "body": body.decode()}
+    if body:
+        event |= {"body": base64.b64encode(body).decode(), "isBase64Encoded": True}
+    return event

@@ -1,0 +1,115 @@
+"""S3, as far as a presigned URL reaches it: PUT an object or a part, and GET with ranges."""
+
+import base64
+from contextlib import suppress
+from email.utils import formatdate
+from xml.sax.saxutils import escape
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response, StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from filewharf.core.files.names import OCTET_STREAM, is_safe_to_show
+from filewharf.errors import StorageFull
+from filewharf.plumbing.serving import NO_SCRIPTS
+from filewharf.ports.blobs import MAX_PUT_BYTES, BlobMissing
+from filewharf.units import MIB, SECOND
+from filewharf_local.adapters.blobs import BUCKET
+from filewharf_local.adapters.segments import Segment
+from filewharf_local.http.presigned import StorageError, byte_range, verify
+from filewharf_local.runtime import Runtime
+
+PREFIX = f"/{BUCKET}/"
+
+
+class Storage:
+    def __init__(self, runtime: Runtime) -> None:
+        self._blobs = runtime.blobs
+        self._signer = runtime.keys.signer()
+        self._now = runtime.core.now
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with suppress(ClientDisconnect):
+            try:
+                response = await self._respond(Request(scope, receive))
+            except StorageFull as full:
+                response = _error(StorageError(full.fault.status, "StorageFull", full.message))
+            except StorageError as error:
+                response = _error(error)
+            await response(scope, receive, send)
+
+    async def _respond(self, request: Request) -> Response:
+        path, query = request.scope["path"], request.scope["query_string"].decode(errors="replace")
+        parameters = verify(self._signer, request.method, path, query, request.headers, self._now())
+        key = path.removeprefix(PREFIX)
+        try:
+            if request.method == "PUT":
+                return await self._put(request, key, parameters)
+            return await run_in_threadpool(self._get, request, key, parameters)
+        except BlobMissing:
+            code = "NoSuchUpload" if "uploadId" in parameters else "NoSuchVersion"
+            raise StorageError(404, code, "It does not exist, or no longer does") from None
+
+    async def _put(self, request: Request, key: str, parameters: dict[str, str]) -> Response:
+        if "content-length" not in request.headers:
+            raise StorageError(411, "MissingContentLength", "Send a Content-Length header")
+        if int(request.headers["content-length"]) > MAX_PUT_BYTES:
+            raise StorageError(
+                400, "EntityTooLarge", f"One PUT takes {MAX_PUT_BYTES} bytes at most"
+            )
+        with self._blobs.segments.new() as segment:
+            await _receive(request, segment)
+            headers = {"etag": f'"{segment.md5.hexdigest()}"'}
+            if upload_id := parameters.get("uploadId"):
+                number = int(parameters["partNumber"])
+                await run_in_threadpool(self._blobs.keep_part, key, upload_id, number, segment)
+            else:
+                content_type = request.headers.get("content-type", OCTET_STREAM)
+                version = await run_in_threadpool(self._blobs.keep, key, segment, content_type)
+                headers["x-amz-version-id"] = version.id
+        return Response(headers=headers)
+
+    def _get(self, request: Request, key: str, parameters: dict[str, str]) -> Response:
+        version, stored_type = self._blobs.describe(key, parameters.get("versionId"))
+        content_type = parameters.get("response-content-type", stored_type)
+        headers = {
+            "etag": f'"{version.etag}"',
+            "last-modified": formatdate(version.modified // SECOND, usegmt=True),
+            "accept-ranges": "bytes",
+            "content-type": content_type,
+            "x-content-type-options": "nosniff",
+        }
+        if not is_safe_to_show(content_type):
+            # Unlike S3, this shares the service's origin.
+            headers["content-security-policy"] = NO_SCRIPTS
+        if disposition := parameters.get("response-content-disposition"):
+            headers["content-disposition"] = disposition
+        if request.headers.get("if-none-match") == headers["etag"]:
+            return Response(status_code=304, headers={"etag": headers["etag"]})
+        span = byte_range(request.headers.get("range", ""), version.size)
+        if span:
+            headers["content-range"] = f"bytes {span.start}-{span.stop - 1}/{version.size}"
+        headers["content-length"] = str(len(span) if span else version.size)
+        content = self._blobs.read(key, version.id, span)
+        return StreamingResponse(content, 206 if span else 200, headers)
+
+
+async def _receive(request: Request, segment: Segment) -> None:
+    pieces, waiting = [], 0
+    async for piece in request.stream():
+        pieces.append(piece)
+        waiting += len(piece)
+        if waiting >= MIB:
+            await run_in_threadpool(segment.write, b"".join(pieces))
+            pieces, waiting = [], 0
+    await run_in_threadpool(segment.write, b"".join(pieces))
+    declared = request.headers.get("content-md5")
+    if declared not in (None, base64.b64encode(segment.md5.digest()).decode()):
+        raise StorageError(400, "BadDigest", "The content does not match Content-MD5")
+
+
+def _error(error: StorageError) -> Response:
+    xml = f"<Error><Code>{error.code}</Code><Message>{escape(error.message)}</Message></Error>"
+    declaration = '<?xml version="1.0" encoding="UTF-8"?>\n'
+    return Response(declaration + xml, error.status, media_type="application/xml")

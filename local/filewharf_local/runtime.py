@@ -1,0 +1,107 @@
+"""What Lambda and its event sources are to the functions."""
+
+import json
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from filewharf.core.wiring import Core
+from filewharf.outbound.client import HttpOutbound
+from filewharf.plumbing.function import Event, Function, discover
+from filewharf.plumbing.workers import OutboxWorker, QueueWorker, ScheduledWorker
+from filewharf.ports import Clock, Ports, system_clock
+from filewharf.settings import Settings
+from filewharf_local.adapters.blobs import BUCKET, FolderBlobs
+from filewharf_local.adapters.database import Database
+from filewharf_local.adapters.keys import FolderKeys
+from filewharf_local.adapters.queues import OUTBOX_STREAM, LoggedEvents, Message, SqliteQueues
+from filewharf_local.adapters.table import SqliteTable
+from filewharf_local.grants import restricted
+
+Consumer = QueueWorker | OutboxWorker
+
+
+class _Context:
+    def __init__(self, timeout: int) -> None:
+        self.aws_request_id = str(uuid.uuid4())
+        self._end = time.monotonic() + timeout
+
+    def get_remaining_time_in_millis(self) -> int:
+        return int((self._end - time.monotonic()) * 1000)
+
+
+class Runtime:
+    """It starts no threads: the server calls it from its own, and a test from one."""
+
+    def __init__(
+        self,
+        data: Path,
+        settings: Settings,
+        operator_token: str | None = None,
+        clock: Clock = system_clock,
+        wrap: Callable[[Ports], Ports] = lambda ports: ports,
+    ) -> None:
+        """`wrap` lets a test watch or disturb every call that the functions make."""
+        data.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._database = Database(data / "filewharf.db")
+        self.queues = SqliteQueues(self._database, clock)
+        self.table = SqliteTable(self._database, self.queues)
+        self.blobs = FolderBlobs(data / BUCKET, self._database, self.queues, clock)
+        self.keys = FolderKeys(data, str(settings.public_url), operator_token)
+        outbound = HttpOutbound(settings.private_hosts)
+        ports = Ports(
+            self.table, self.blobs, self.queues, LoggedEvents(), self.keys, outbound, clock
+        )
+
+        self.core = Core(ports, settings)
+        """Unrestricted, for the server's own use."""
+        self.functions = discover(settings)
+        self.consumers = [f for f in self.functions if isinstance(f, Consumer)]
+        self.schedules = [f for f in self.functions if isinstance(f, ScheduledWorker)]
+        ports = wrap(ports)
+        self._cores = {f.name: Core(restricted(ports, f), settings) for f in self.functions}
+
+    def invoke(self, function: Function, event: Event) -> Event:
+        context = _Context(function.timeout)
+        return function.invoke(event, context, self._cores[function.name]) or {}
+
+    def consume(self, consumer: Consumer) -> bool:
+        """Deliver one batch, and say whether there was one."""
+        most = consumer.batch_size if isinstance(consumer, QueueWorker) else 25
+        messages = self.queues.receive(source_of(consumer), most)
+        if not messages:
+            return False
+        as_record = _queue_record if isinstance(consumer, QueueWorker) else _stream_record
+        reply = self.invoke(consumer, {"Records": [as_record(message) for message in messages]})
+        failed = {int(failure["itemIdentifier"]) for failure in reply["batchItemFailures"]}
+        self.queues.settle(
+            [message for message in messages if message.id not in failed],
+            [message for message in messages if message.id in failed],
+        )
+        return True
+
+    def close(self) -> None:
+        self._database.close()
+
+
+def source_of(consumer: Consumer) -> str:
+    return consumer.queue if isinstance(consumer, QueueWorker) else OUTBOX_STREAM
+
+
+def _queue_record(message: Message) -> Event:
+    return {
+        "eventSource": "aws:sqs",
+        "messageId": str(message.id),
+        "body": message.body,
+        "attributes": {"ApproximateReceiveCount": str(message.deliveries)},
+    }
+
+
+def _stream_record(message: Message) -> Event:
+    pk, sk = json.loads(message.body)
+    return {
+        "eventSource": "aws:dynamodb",
+        "eventName": "INSERT",
+        "dynamodb": {"Keys": {"pk": {"S": pk}, "sk": {"S": sk}}, "SequenceNumber": str(message.id)},
+    }

@@ -1,0 +1,93 @@
+"""Starting the embedded server."""
+
+import logging
+import os
+import socket
+import sys
+from collections.abc import Callable
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from typing import NamedTuple
+
+import uvicorn
+
+from filewharf.core.wiring import Core
+from filewharf.errors import Refusal
+from filewharf.plumbing.telemetry import logger
+from filewharf.settings import Settings
+from filewharf.units import MIB
+from filewharf_local import background
+from filewharf_local.adapters.keys import kept
+from filewharf_local.http.app import application
+from filewharf_local.runtime import Runtime
+
+HOST = "127.0.0.1"
+
+
+class Started(NamedTuple):
+    url: str
+    api_key: str
+    log: Path
+    token_file: Path | None
+    """Where the operator token is, unless it came from the environment."""
+
+
+def listen(port: int) -> socket.socket:
+    listener = socket.create_server((HOST, port), backlog=1024)
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def serve(listener: socket.socket, data: Path, announce: Callable[[Started], None]) -> None:
+    """Returns when the process is told to stop."""
+    local_url = f"http://{HOST}:{listener.getsockname()[1]}"
+    defaults = {"FILEWHARF_PUBLIC_URL": local_url, "FILEWHARF_ANONYMOUS": "true"}
+    settings = Settings.from_environment(defaults | {k: v for k, v in os.environ.items() if v})
+    token = os.environ.get("FILEWHARF_ADMIN_TOKEN", "").strip()
+    runtime = Runtime(data, settings, token)
+
+    log = data / "log.jsonl"
+    _log_to(log, settings.log_level)
+    background.start(runtime)
+    api_key = _starter_key(runtime.core, data / "starter-key")
+    announce(
+        Started(str(settings.public_url), api_key, log, None if token else data / "admin-token")
+    )
+    config = uvicorn.Config(
+        application(runtime),
+        lifespan="off",
+        ws="none",
+        log_level="warning",
+        access_log=False,
+        server_header=False,
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=5,
+    )
+    uvicorn.Server(config).run([listener])
+
+
+def _log_to(path: Path, level: str) -> None:
+    """Everything to a file, and to the terminal only what needs attention."""
+    os.environ["POWERTOOLS_METRICS_DISABLED"] = "true"
+    file = RotatingFileHandler(path, maxBytes=20 * MIB, backupCount=2, encoding="utf-8")
+    terminal = logging.StreamHandler(sys.stderr)
+    terminal.setLevel(logging.WARNING)
+    formatter = logger.registered_formatter
+    logging.getLogger(logger.name).handlers.clear()
+    for handler in (file, terminal):
+        handler.setFormatter(formatter)
+        logger.addHandler(handler)
+    logger.setLevel(level)
+
+
+def _starter_key(core: Core, path: Path) -> str:
+    """The key of a project to start with. If it was rotated or deleted, there is a new project."""
+
+    def create() -> str:
+        return core.projects.create(name="starter")[1].api_key
+
+    try:
+        core.credentials.authenticate(kept(path, create))
+    except Refusal:
+        path.unlink()
+    return kept(path, create)
