@@ -25,7 +25,6 @@ DEFAULT_WAIT_SECONDS = 1800
 
 # Few URLs at a time: each counts towards the folder's download limit, and is short-lived.
 _URLS_AT_ONCE = 16
-_SENDER_ONLY = ("free_period_ended", "download_limit_reached")
 
 
 @dataclass(frozen=True)
@@ -133,7 +132,7 @@ class Receiving:
         try:
             return self._remote.download_urls(fid, numbers)
         except ServiceError as refusal:
-            if refusal.code not in _SENDER_ONLY or not self._owner_key:
+            if refusal.code != "free_period_ended" or not self._owner_key:
                 raise
             as_owner = self._remote.signed_in(self._owner_key)
             try:
