@@ -25,6 +25,11 @@ class Call:
         return self.caller
 
     @property
+    def signed_in(self) -> Session:
+        assert self.session is not None, "this endpoint's guard lets in callers without a session"
+        return self.session
+
+    @property
     def visitor(self) -> Visitor:
         api_auth = self.request.query.get("apiAuth") or self.request.bearer
         return Visitor(self.request.address, self.caller, api_auth)

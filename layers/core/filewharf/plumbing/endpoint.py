@@ -1,7 +1,7 @@
 """An HTTP endpoint: the guard, parsing, the error envelope and the log line, done once."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypedDict, Unpack
@@ -53,7 +53,6 @@ class Api:
     guard: Guard
     dialect: Dialect | None = None
     render_error: Callable[[Refusal, str], Reply[Any]] = standard_error
-    read_form: Callable[[Request], dict[str, Any]] = Request.json
 
     def route(
         self, *routes: str, fallback: bool = False, **options: Unpack[Options]
@@ -78,10 +77,10 @@ class Api:
         )
 
     def otherwise(
-        self, needs: Needs = NOTHING, methods: Sequence[str] = METHODS, memory: int = 512
+        self, needs: Needs = NOTHING, memory: int = 512
     ) -> Callable[[Handler], "Endpoint"]:
         """Declare the function for every path that no other route takes."""
-        routes = (f"{method} /{{rest+}}" for method in methods)
+        routes = (f"{method} /{{rest+}}" for method in METHODS)
         return self.route(*routes, fallback=True, guard=OPEN, needs=needs, memory=memory)
 
 
@@ -138,7 +137,7 @@ class Endpoint(Function):
             case "query":
                 return parse(self.parameters[name], request.query)
             case "form":
-                return parse(self.parameters[name], self.api.read_form(request))
+                return parse(self.parameters[name], request.form)
         return request.path_parameters.get(name, "")
 
 

@@ -66,12 +66,12 @@ def _on_aws() -> Core:
     return core
 
 
-def discover(settings: Settings, package: str = PACKAGE) -> list[Function]:
+def discover(settings: Settings) -> list[Function]:
     """Every module's `handler`, less those of the APIs that are off."""
-    return [f for f in _declared(package) if f.dialect is None or f.dialect in settings.apis]
+    return [f for f in declared_in(PACKAGE) if f.dialect is None or f.dialect in settings.apis]
 
 
-def _declared(package: str) -> Iterator[Function]:
+def declared_in(package: str) -> Iterator[Function]:
     for found in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
         handler = getattr(importlib.import_module(found.name), "handler", None)
         if isinstance(handler, Function):

@@ -142,6 +142,14 @@ Metadata = Annotated[str, BeforeValidator(_metadata), WithJsonSchema({"type": "o
 """An object, kept as JSON so that it comes back exactly."""
 
 
+class FormFile(Input):
+    """A file in a multipart form."""
+
+    name: Name
+    content_type: str
+    content: bytes
+
+
 class Paging(QueryInput):
     limit: PageSize = 50
     cursor: str | None = None

@@ -1,6 +1,7 @@
 """What a handler answers with."""
 
 import base64
+import json
 from dataclasses import dataclass, field
 from typing import Annotated, Generic, TypeVar
 
@@ -9,12 +10,18 @@ from pydantic.alias_generators import to_camel
 
 from filewharf.errors import Refusal
 from filewharf.plumbing.function import Event
+from filewharf.plumbing.request import LAMBDA_PAYLOAD_BYTES
+from filewharf.units import KIB
 
 
 class View(BaseModel):
     """A reply's JSON. Built on first use, so a function pays only for the views it returns."""
 
     model_config = ConfigDict(defer_build=True, validate_by_name=True, serialize_by_alias=True)
+
+    def fits_a_reply(self) -> bool:
+        """As Lambda counts: escaped a second time, with room left for an envelope and headers."""
+        return len(json.dumps(self.model_dump_json())) < LAMBDA_PAYLOAD_BYTES - 64 * KIB
 
 
 class CamelView(View):

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from codecs import BOM_UTF8
 from functools import cached_property
 from ipaddress import ip_network
 from typing import Any
@@ -9,6 +10,7 @@ from urllib.parse import parse_qsl
 
 from pydantic_core import from_json
 
+from filewharf.core.files.names import essence
 from filewharf.errors import invalid
 from filewharf.plumbing.function import Event
 
@@ -54,6 +56,25 @@ class Request:
         if self._event.get("isBase64Encoded"):
             return base64.b64decode(text)
         return text.encode(errors="replace")
+
+    @cached_property
+    def form(self) -> dict[str, Any]:
+        """The query and the body together, however the body is encoded."""
+        content_type = self.headers.get("content-type", "")
+        if essence(content_type) == "multipart/form-data" and self.body:
+            # Imported here because few calls carry one, and all would pay for it at start-up.
+            from filewharf.plumbing.multipart import parse_multipart
+
+            return self.query | parse_multipart(content_type, self.body)
+        # Clients label forms as JSON and JSON as forms, so the body itself decides.
+        if self.body.removeprefix(BOM_UTF8).lstrip().startswith(b"{"):
+            return self.query | self.json()
+        try:
+            text = self.body.decode("utf-8-sig").strip()
+            fields = parse_qsl(text, keep_blank_values=True, errors="strict", max_num_fields=100)
+        except ValueError:
+            raise invalid("The form must be UTF-8, with at most 100 fields") from None
+        return self.query | dict(fields)
 
     def json(self) -> dict[str, Any]:
         """In any Unicode encoding, with or without a byte-order mark. No body is `{}`."""

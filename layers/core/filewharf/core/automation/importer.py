@@ -7,7 +7,7 @@ from filewharf.core.automation.imports import Import
 from filewharf.core.files.ledger import Ledger
 from filewharf.core.files.library import Library, NewFile
 from filewharf.core.files.model import STORED, File
-from filewharf.core.files.names import CONTENT_TYPE, CONTROL, MAX_NAME, OCTET_STREAM
+from filewharf.core.files.names import CONTROL, MAX_NAME, type_or_default
 from filewharf.core.files.removal import deleted
 from filewharf.core.layout import Space
 from filewharf.core.messages import Event, EventType, RunImport
@@ -99,11 +99,10 @@ class Importer:
     @retrying
     def _begin(self, project: Project, claimed: Import, remote: RemoteFile) -> File:
         ledger, task = self._library.ledger(), self._current(claimed)
-        declared = (remote.content_type or "").strip()
         new = NewFile(
             name=CONTROL.sub("", remote.name).strip()[-MAX_NAME:] or "download",
             size=remote.size or 0,
-            content_type=declared if CONTENT_TYPE.fullmatch(declared) else OCTET_STREAM,
+            content_type=type_or_default(remote.content_type),
             folder_id=task.folder_id,
             permanent=True,
         )

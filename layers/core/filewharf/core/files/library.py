@@ -90,6 +90,14 @@ class Library:
     def get(self, project: Project, file_id: str, states: Sequence[State] = READY) -> File:
         return self.locate(project, file_id, states).file
 
+    def find(self, project: Project, file_id: str, states: Sequence[State] = READY) -> File | None:
+        try:
+            return self.get(project, file_id, states)
+        except Refusal as refusal:
+            if refusal.fault is Fault.NO_FILE:
+                return None
+            raise
+
     def get_by_path(self, project: Project, path: str, states: Sequence[State] = VISIBLE) -> File:
         file = self.get(project, id_in_path(path), states)
         if not same(file.path, path):

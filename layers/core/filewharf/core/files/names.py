@@ -26,6 +26,12 @@ def essence(content_type: str) -> str:
     return content_type.partition(";")[0].strip().lower()
 
 
+def type_or_default(claimed: str | None) -> str:
+    """For a type that comes along with a file, and is no reason to refuse it."""
+    claimed = (claimed or "").strip()
+    return claimed if CONTENT_TYPE.fullmatch(claimed) else OCTET_STREAM
+
+
 def is_safe_to_show(content_type: str) -> bool:
     """Whether a browser shows this type without running anything in it."""
     kind = essence(content_type)

@@ -11,7 +11,7 @@ from filewharf.core.messages import DeleteMatching
 from filewharf.core.projects import Project
 from filewharf.core.store import Store, batches
 from filewharf.core.transaction import retrying
-from filewharf.errors import invalid
+from filewharf.errors import Fault, Refusal, invalid
 from filewharf.settings import Settings
 from filewharf.units import DAY
 
@@ -40,6 +40,14 @@ class Removal:
         ledger = self._library.ledger()
         file = self._library.open(ledger, project, file_id, states).file
         return ledger.commit(file, deleted(file, ledger.now))
+
+    @retrying
+    def abort(self, project: Project, file_id: str) -> None:
+        ledger = self._library.ledger()
+        file = self._library.open(ledger, project, file_id, VISIBLE).file
+        if file.state == "ready":
+            raise Refusal(Fault.CONFLICT, "The upload is finished. Delete its file instead.")
+        ledger.commit(file, deleted(file, ledger.now))
 
     @retrying
     def trash(self, project: Project, file_id: str) -> File:

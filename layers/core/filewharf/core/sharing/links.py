@@ -112,12 +112,9 @@ class Links:
         return Offer(file, link), token
 
     def get(self, project: Project, link_id: str) -> Offer:
-        if link := self._store.get(Link, link_key(link_id)):
-            try:
-                return Offer(self._library.get(project, link.file_id, VISIBLE), link)
-            except Refusal as refusal:
-                if refusal.fault is not Fault.NO_FILE:
-                    raise
+        link = self._store.get(Link, link_key(link_id))
+        if link and (file := self._library.find(project, link.file_id, VISIBLE)):
+            return Offer(file, link)
         raise _no_link()
 
     def list(
