@@ -1,1 +1,1 @@
-"""The functions behind the CDN: image variants and public files."""
+"""Files and image variants, under the paths that CloudFront caches."""

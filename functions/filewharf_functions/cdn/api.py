@@ -1,0 +1,30 @@
+"""The base path behind the CDN."""
+
+from filewharf.core.files.model import File
+from filewharf.core.sharing.variants import Content
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.endpoint import Api
+from filewharf.plumbing.guards import OPEN
+from filewharf.plumbing.reply import RawReply, Reply
+from filewharf.plumbing.serving import NO_SCRIPTS, cached_for, redirect
+from filewharf.units import SECOND
+
+api = Api(base_path="/files", guard=OPEN)
+
+
+def cache_seconds(call: Call, file: File, url_expires: int | None = None) -> int:
+    """The edge keeps nothing past the file's expiry or its URL's."""
+    ends = [file.expires_at, None if url_expires is None else url_expires * SECOND]
+    left = [(end - call.core.now()) // SECOND for end in ends if end is not None]
+    return min([call.core.settings.cdn_cache_seconds, *left])
+
+
+def image(content: Content, content_type: str, seconds: int) -> RawReply:
+    if isinstance(content, str):
+        return redirect(content, seconds)
+    headers = {
+        "content-type": content_type,
+        "cache-control": cached_for(seconds),
+        "content-security-policy": NO_SCRIPTS,
+    }
+    return Reply(200, content, headers)

@@ -1,0 +1,18 @@
+"""Serve a file at its permanent URL."""
+
+from filewharf.core.files.names import SVG
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import GRANT_DOWNLOADS
+from filewharf.plumbing.reply import RawReply
+from filewharf.plumbing.serving import serve
+from filewharf_functions.cdn.api import api, cache_seconds, image
+
+
+@api.route("GET /public/{key+}", "HEAD /public/{key+}", needs=GRANT_DOWNLOADS)
+def handler(call: Call, key: str) -> RawReply:
+    file = call.core.exposure.by_path(key)
+    seconds = cache_seconds(call, file)
+    reply = serve(call, file, cache_seconds=seconds)
+    if file.is_svg and call.request.method == "GET":
+        return image(call.core.variants.svg(file), SVG, seconds)
+    return reply

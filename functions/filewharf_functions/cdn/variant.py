@@ -1,0 +1,72 @@
+"""Serve an image at one of the published widths, or an SVG as it is."""
+
+import re
+from typing import TYPE_CHECKING, BinaryIO
+
+from filewharf.core.files.names import SVG
+from filewharf.core.layout import Area
+from filewharf.core.sharing.variants import WIDTHS
+from filewharf.errors import Fault, Refusal, invalid
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.endpoint import no_such_route
+from filewharf.plumbing.needs import EXPOSE_FILES, gets, puts, removes
+from filewharf.plumbing.reply import RawReply
+from filewharf.plumbing.urls import shown_in
+from filewharf_functions.cdn.api import api, cache_seconds, image
+
+if TYPE_CHECKING:
+    from filewharf_functions.cdn.imaging import Format
+
+_NAME = re.compile(r"(?P<stem>[^_.]+)(?:_w(?P<width>[0-9]+))?\.(?P<extension>\w+)")
+_FORMATS: dict[str, "Format"] = {
+    "webp": "webp",
+    "jpeg": "jpeg",
+    "jpg": "jpeg",
+    "png": "png",
+    "avif": "avif",
+}
+_PATH = "/variants/{visibility}/{project_id}/{file_id}/{name}"
+
+
+@api.route(
+    f"GET {_PATH}",
+    f"HEAD {_PATH}",
+    needs=EXPOSE_FILES
+    | gets(Area.ORIGINALS, Area.VARIANTS)
+    | puts(Area.VARIANTS)
+    | removes(Area.VARIANTS),
+    memory=2048,
+    image_layer=True,
+)
+def handler(call: Call, visibility: str, project_id: str, file_id: str, name: str) -> RawReply:
+    if visibility not in ("public", "private") or not (parts := _NAME.fullmatch(name)):
+        raise no_such_route(call)
+    stem, width, extension = parts["stem"], parts["width"] or "", parts["extension"].lower()
+    wants_svg = extension == "svg" and not width
+    if not wants_svg and width not in map(str, WIDTHS):
+        raise invalid(f"width must be one of {', '.join(map(str, WIDTHS))}")
+    if not wants_svg and extension not in _FORMATS:
+        raise invalid(f"format must be one of {', '.join(_FORMATS)}")
+
+    shown = shown_in(call.request.query) if visibility == "private" else None
+    file = call.core.exposure.variant(project_id, file_id, stem, width, shown)
+    if not (file.is_svg if wants_svg else file.is_raster):
+        raise Refusal(Fault.NOT_FOUND, "A file of this type has no such variant")
+    seconds = cache_seconds(call, file, shown.proof.expires if shown and shown.proof else None)
+    if wants_svg:
+        return image(call.core.variants.svg(file), SVG, seconds)
+    kind = _FORMATS[extension]
+    content = call.core.variants.raster(
+        file, int(width), kind, lambda f: _resize(f, int(width), kind)
+    )
+    return image(content, f"image/{kind}", seconds)
+
+
+def _resize(source: BinaryIO, width: int, kind: "Format") -> bytes:
+    # Imported here, so that serving a stored variant does not wait for the image library.
+    from filewharf_functions.cdn.imaging import BadImage, resize
+
+    try:
+        return resize(source, width, kind)
+    except BadImage as error:
+        raise Refusal(Fault.BAD_IMAGE, str(error)) from None

@@ -1,0 +1,1 @@
+"""The UploadKit API: uploads by route, and files by key."""

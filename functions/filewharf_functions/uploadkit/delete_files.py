@@ -1,0 +1,44 @@
+"""Delete up to 100 files by key: 200 if all went, 207 if some did, and 404 if none."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Input
+from filewharf.plumbing.needs import CHANGE_FILES
+from filewharf.plumbing.reply import CamelView, Reply
+from filewharf_functions.uploadkit.api import api
+
+Key = Annotated[str, StringConstraints(min_length=1, max_length=1024)]
+
+
+class Keys(Input):
+    keys: Annotated[list[Key], Field(min_length=1, max_length=100)]
+
+
+class Failure(CamelView):
+    key: str
+    code: Literal["NOT_FOUND"] = "NOT_FOUND"
+    message: str = "File does not exist, is already deleted, or belongs to a different project"
+
+
+class Outcome(CamelView):
+    deleted: int
+    failed: int
+    failures: list[Failure]
+    reclaimed_bytes: int
+
+
+# The POST is for clients and proxies that drop the body of a DELETE.
+@api.route("DELETE /api/v1/files", "POST /api/v1/files/delete", needs=CHANGE_FILES)
+def handler(call: Call, body: Keys) -> Reply[Outcome]:
+    deleted = {file.path: file for file in call.core.removal.delete_paths(call.project, body.keys)}
+    failures = [Failure(key=key) for key in dict.fromkeys(body.keys) if key not in deleted]
+    outcome = Outcome(
+        deleted=len(deleted),
+        failed=len(failures),
+        failures=failures,
+        reclaimed_bytes=sum(file.size for file in deleted.values() if file.state == "ready"),
+    )
+    return Reply.json(outcome, 404 if not deleted else 207 if failures else 200)

@@ -1,0 +1,47 @@
+"""Start a multipart upload, and sign a URL for each of its parts."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import NotBool
+from filewharf.plumbing.needs import BEGIN_UPLOADS, MANAGE_PARTS
+from filewharf.plumbing.reply import CamelView
+from filewharf.units import MIB
+from filewharf_functions.uploadkit.api import api
+from filewharf_functions.uploadkit.wire import UploadRequest
+
+PART_SIZE = 5 * MIB
+"""The SDK cuts at this size whatever it is told."""
+MOST_PARTS = 2048
+"""Every part's URL is in the one reply, and on AWS each is over 2 KB."""
+URL_SECONDS = 6 * 3600
+
+
+class MultipartRequest(UploadRequest):
+    file_size: Annotated[int, Field(ge=1, le=MOST_PARTS * PART_SIZE), NotBool]
+
+
+class PartTarget(CamelView):
+    part_number: int
+    upload_url: str
+
+
+class MultipartUpload(CamelView):
+    file_id: str
+    upload_id: str
+    key: str
+    parts: list[PartTarget]
+
+
+@api.route("POST /api/v1/upload/multipart/init", needs=BEGIN_UPLOADS | MANAGE_PARTS)
+def handler(call: Call, body: MultipartRequest) -> MultipartUpload:
+    file = call.core.intake.begin(call.project, body.declared(), "multipart", PART_SIZE)
+    urls = call.core.intake.part_urls(file, range(1, file.part_count + 1), URL_SECONDS)
+    return MultipartUpload(
+        file_id=file.id,
+        upload_id=str(file.multipart_id),
+        key=file.path,
+        parts=[PartTarget(part_number=part.number, upload_url=part.url) for part in urls],
+    )

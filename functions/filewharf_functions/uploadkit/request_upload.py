@@ -1,0 +1,27 @@
+"""Reserve a file, and sign the URL for one PUT."""
+
+from filewharf.core.files.names import OCTET_STREAM
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import BEGIN_UPLOADS
+from filewharf.plumbing.reply import CamelView
+from filewharf_functions.uploadkit.api import api
+from filewharf_functions.uploadkit.wire import UploadRequest
+
+URL_SECONDS = 900
+
+
+class SingleUpload(CamelView):
+    file_id: str
+    upload_url: str
+    key: str
+    cdn_url: str
+
+
+@api.route("POST /api/v1/upload/request", needs=BEGIN_UPLOADS)
+def handler(call: Call, body: UploadRequest) -> SingleUpload:
+    file = call.core.intake.begin(call.project, body.declared())
+    # For a file of no known type, a browser sends no Content-Type that could be locked.
+    url = call.core.intake.put_url(file, URL_SECONDS, lock_type=file.content_type != OCTET_STREAM)
+    return SingleUpload(
+        file_id=file.id, upload_url=url, key=file.path, cdn_url=call.urls.content(file)
+    )

@@ -1,0 +1,19 @@
+"""Replace a file's metadata, whole."""
+
+from filewharf.core.files.model import VISIBLE
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Input, Metadata
+from filewharf.plumbing.needs import CHANGE_FILES
+from filewharf_functions.uploadkit.api import api
+from filewharf_functions.uploadkit.wire import OneFile
+
+
+class Patch(Input):
+    metadata: Metadata
+
+
+@api.route("PATCH /api/v1/files/{key+}", needs=CHANGE_FILES)
+def handler(call: Call, key: str, body: Patch) -> OneFile:
+    file = call.core.files.get_by_path(call.project, key)
+    file = call.core.files.update(call.project, file.id, VISIBLE, metadata=body.metadata)
+    return OneFile.of(call, file)

@@ -1,0 +1,105 @@
+"""Files and uploads as UploadKit spells them."""
+
+import json
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StringConstraints
+
+from filewharf.core.files.library import NewFile, no_file
+from filewharf.core.files.model import VISIBLE, File
+from filewharf.core.files.names import OCTET_STREAM
+from filewharf.core.uploads.parts import Claims
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import CamelInput, ContentType, Label, Metadata, Name, Size
+from filewharf.plumbing.reply import CamelView
+from filewharf.units import iso
+
+Status = Literal["UPLOADING", "UPLOADED", "FAILED", "DELETED"]
+
+
+class UploadRequest(CamelInput):
+    file_name: Name
+    file_size: Size
+    content_type: Annotated[ContentType, BeforeValidator(lambda v: OCTET_STREAM if v == "" else v)]
+    """Blank is what a browser reports for a type that it does not know."""
+    route_slug: Annotated[str, StringConstraints(min_length=1, max_length=100)]
+    metadata: Metadata | None = None
+
+    def declared(self) -> NewFile:
+        return NewFile(
+            name=self.file_name,
+            size=self.file_size,
+            content_type=self.content_type,
+            route=self.route_slug,
+            metadata=self.metadata,
+            permanent=True,
+        )
+
+
+class Completion(CamelInput):
+    file_id: Label
+    metadata: Metadata | None = None
+
+
+class MultipartReference(CamelInput):
+    file_id: Label
+    upload_id: str
+
+    def require_known(self, call: Call) -> None:
+        if call.core.files.get(call.project, self.file_id, VISIBLE).multipart_id != self.upload_id:
+            raise no_file()
+
+
+class FileView(CamelView):
+    id: str
+    legacy_id: str = Field(serialization_alias="_id")
+    key: str
+    name: str
+    size: int
+    type: str
+    url: str
+    status: Status
+    metadata: dict[str, Any]
+    created_at: str
+    updated_at: str
+
+    @classmethod
+    def of(cls, call: Call, file: File) -> Self:
+        return cls(
+            id=file.id,
+            legacy_id=file.id,
+            key=file.path,
+            name=file.name,
+            size=file.size,
+            type=file.content_type,
+            url=call.urls.content(file),
+            status=_status(file),
+            metadata=json.loads(file.metadata or "{}"),
+            created_at=iso(file.created_at),
+            updated_at=iso(file.updated_at),
+        )
+
+
+class OneFile(CamelView):
+    file: FileView
+
+    @classmethod
+    def of(cls, call: Call, file: File) -> Self:
+        return cls(file=FileView.of(call, file))
+
+
+class Ok(CamelView):
+    ok: Literal[True] = True
+
+
+def complete(call: Call, completion: Completion, claims: Claims | None = None) -> OneFile:
+    file = call.core.confirmation.finish(call.project, completion.file_id, claims)
+    if completion.metadata not in (None, file.metadata):
+        file = call.core.files.update(call.project, file.id, VISIBLE, metadata=completion.metadata)
+    return OneFile.of(call, file)
+
+
+def _status(file: File) -> Status:
+    if file.state in ("trashed", "deleted"):
+        return "DELETED"
+    return "UPLOADED" if file.state == "ready" else "FAILED" if file.failure else "UPLOADING"

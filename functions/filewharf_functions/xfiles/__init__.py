@@ -1,0 +1,1 @@
+"""The XFiles API: files attached to entities, with image variants."""

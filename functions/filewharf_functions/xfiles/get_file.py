@@ -1,0 +1,17 @@
+"""Show a file, with a signed URL and its image variants."""
+
+from filewharf.core.files.model import VISIBLE
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import READ_FILES
+from filewharf_functions.xfiles.api import api
+from filewharf_functions.xfiles.wire import FileUrls, FileView, OneFile
+
+
+class FileWithUrls(FileUrls, OneFile):
+    pass
+
+
+@api.route("GET /api/v1/files/{file_id}", needs=READ_FILES)
+def handler(call: Call, file_id: str) -> FileWithUrls:
+    located = call.core.files.locate(call.project, file_id, VISIBLE)
+    return FileWithUrls(file=FileView.of(located.file), **dict(FileUrls.of(located, call.urls)))

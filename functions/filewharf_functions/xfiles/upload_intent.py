@@ -1,0 +1,64 @@
+"""Reserve a file, and sign a URL that locks its type, length and metadata."""
+
+from fnmatch import fnmatchcase
+
+from filewharf.core.files.library import NewFile
+from filewharf.core.files.names import essence
+from filewharf.errors import invalid
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import CamelInput, ContentType, Label, Name, Size
+from filewharf.plumbing.needs import BEGIN_UPLOADS
+from filewharf.plumbing.reply import CamelView
+from filewharf.settings import Settings
+from filewharf_functions.xfiles.api import api
+from filewharf_functions.xfiles.wire import Visibility
+
+URL_SECONDS = 900
+
+
+class Entity(CamelInput):
+    type: Label
+    id: Label
+    role: Label | None = None
+
+
+class Intent(CamelInput):
+    filename: Name
+    content_type: ContentType
+    size: Size
+    visibility: Visibility | None = None
+    owner_user_id: Label | None = None
+    entity: Entity | None = None
+
+    def declared(self, settings: Settings) -> NewFile:
+        kind = essence(self.content_type)
+        if not any(fnmatchcase(kind, allowed) for allowed in settings.xfiles_content_types):
+            raise invalid(f"contentType {kind} is not one of the allowed types")
+        if self.size > settings.xfiles_max_bytes:
+            raise invalid(f"size must be at most {settings.xfiles_max_bytes} bytes")
+        return NewFile(
+            name=self.filename,
+            size=self.size,
+            content_type=self.content_type,
+            public=self.visibility == "public",
+            owner=self.owner_user_id,
+            entity_type=self.entity.type if self.entity else None,
+            entity_id=self.entity.id if self.entity else None,
+            entity_role=self.entity.role if self.entity else None,
+        )
+
+
+class UploadTarget(CamelView):
+    file_id: str
+    upload_url: str
+    key: str
+    expires_in: int
+
+
+@api.route("POST /api/v1/files/upload-intent", needs=BEGIN_UPLOADS)
+def handler(call: Call, body: Intent) -> UploadTarget:
+    file = call.core.intake.begin(call.project, body.declared(call.core.settings))
+    url = call.core.intake.put_url(file, URL_SECONDS)
+    return UploadTarget(
+        file_id=file.id, upload_url=url, key=file.object_key, expires_in=URL_SECONDS
+    )
