@@ -1,0 +1,7 @@
+"""4file's base path. Its error envelope is the standard one."""
+
+from filewharf.plumbing.endpoint import Api
+from filewharf.plumbing.guards import KEY
+from filewharf.settings import BASE_PATHS
+
+api = Api(base_path=BASE_PATHS["4file"], dialect="4file", guard=KEY)

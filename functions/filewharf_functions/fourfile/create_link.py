@@ -1,0 +1,24 @@
+"""Make a link to any file of the project. Its URL is shown this once."""
+
+from filewharf.core.sharing.links import Terms
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Password
+from filewharf.plumbing.needs import CHANGE_LINKS
+from filewharf_functions.fourfile.api import api
+from filewharf_functions.fourfile.wire import LinkView, OneLink, Restrictions, bare
+
+
+class NewLink(Restrictions):
+    password: Password | None = None
+
+
+@api.route("POST /files/{file_id}/links", status=201, needs=CHANGE_LINKS, memory=1024)
+def handler(call: Call, file_id: str, body: NewLink) -> OneLink:
+    terms = Terms(
+        password=body.password,
+        expires_at=body.expires_at,
+        max_downloads=body.max_downloads,
+        desktop_only=body.desktop_only,
+    )
+    offer, token = call.core.links.create(call.project, bare(file_id), terms)
+    return OneLink(link=LinkView.of(offer, call.urls.link(token)))

@@ -1,0 +1,13 @@
+"""Delete a file for good, which revokes its links and tokens at once."""
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import CHANGE_FILES
+from filewharf.plumbing.views import Deleted
+from filewharf_functions.fourfile.api import api
+from filewharf_functions.fourfile.wire import bare
+
+
+@api.route("DELETE /files/{file_id}", needs=CHANGE_FILES)
+def handler(call: Call, file_id: str) -> Deleted:
+    call.core.removal.delete(call.project, bare(file_id))
+    return Deleted()

@@ -1,0 +1,12 @@
+"""Show a file and its state."""
+
+from filewharf.core.files.model import VISIBLE
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import READ_FILES
+from filewharf_functions.fourfile.api import api
+from filewharf_functions.fourfile.wire import FileView, OneFile, bare
+
+
+@api.route("GET /files/{file_id}", needs=READ_FILES)
+def handler(call: Call, file_id: str) -> OneFile:
+    return OneFile(file=FileView.of(call.core.files.get(call.project, bare(file_id), VISIBLE)))

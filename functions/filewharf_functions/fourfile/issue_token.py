@@ -1,0 +1,29 @@
+"""Issue a token that downloads through a link once, within two minutes."""
+
+from typing import Annotated, Literal
+
+from filewharf.core.sharing.links import TICKET_SECONDS
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import AnyCase, Input
+from filewharf.plumbing.needs import CHANGE_LINKS
+from filewharf.plumbing.reply import View
+from filewharf_functions.fourfile.api import api
+from filewharf_functions.fourfile.wire import Policy, bare, policy
+
+
+class TokenRequest(Input):
+    purpose: Annotated[Literal["download"], AnyCase] = "download"
+
+
+class OneTimeToken(View):
+    token: str
+    expires_in: int
+    delivery_policy: Policy
+
+
+@api.route("POST /links/{link_id}/tokens", status=201, needs=CHANGE_LINKS)
+def handler(call: Call, link_id: str, body: TokenRequest) -> OneTimeToken:
+    offer, token = call.core.links.issue_ticket(call.project, bare(link_id))
+    return OneTimeToken(
+        token=token, expires_in=TICKET_SECONDS, delivery_policy=policy(offer.desktop_only)
+    )

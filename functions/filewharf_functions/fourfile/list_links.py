@@ -1,0 +1,21 @@
+"""List a file's links, without their secrets."""
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Paging
+from filewharf.plumbing.needs import READ_FILES
+from filewharf.plumbing.reply import View
+from filewharf_functions.fourfile.api import api
+from filewharf_functions.fourfile.wire import LinkView, bare
+
+
+class LinkList(View):
+    data: list[LinkView]
+    next_cursor: str | None
+
+
+@api.route("GET /files/{file_id}/links", needs=READ_FILES)
+def handler(call: Call, file_id: str, query: Paging) -> LinkList:
+    listing = call.core.links.list(call.project, bare(file_id), query.limit, query.cursor)
+    return LinkList(
+        data=[LinkView.of(offer) for offer in listing.entries], next_cursor=listing.cursor
+    )

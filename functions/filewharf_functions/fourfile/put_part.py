@@ -1,0 +1,62 @@
+"""Take one part through the API. Parts may come in any order, and again."""
+
+import base64
+import hashlib
+import re
+
+from filewharf.core.files.model import File
+from filewharf.core.layout import Area, Space
+from filewharf.core.uploads.parts import span
+from filewharf.errors import invalid
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import changes, puts, reads
+from filewharf.plumbing.reply import View
+from filewharf_functions.fourfile.api import api
+from filewharf_functions.fourfile.wire import bare
+
+_HASH_HEADERS = {"x-part-sha256": "sha256", "content-md5": "md5"}
+
+
+class ReceivedPart(View):
+    part_number: int
+    etag: str
+    received: int
+
+
+@api.route(
+    "PUT /uploads/{upload_id}/parts/{part_number}",
+    needs=changes(Space.FILE) | reads(Space.FOLDER) | puts(Area.STAGING),
+    memory=1024,
+)
+def handler(call: Call, upload_id: str, part_number: str) -> ReceivedPart:
+    if not re.fullmatch(r"[0-9]{1,9}", part_number):
+        raise invalid("part_number must be a whole number from 1 up")
+    number, request = int(part_number), call.request
+    file = call.core.intake.resume(call.project, bare(upload_id))
+    _check_range(request.headers.get("content-range"), file, number)
+    _check_hashes(request.headers, request.body)
+    part = call.core.intake.stage(file, number, request.body)
+    return ReceivedPart(part_number=number, etag=part.etag, received=part.size)
+
+
+def _check_range(header: str | None, file: File, number: int) -> None:
+    start, size = span(file, number)
+    bounds = f"{start}-{start + size - 1}"
+    if header and not re.fullmatch(rf"bytes[ =]+{bounds}/({file.size}|\*)", header.strip().lower()):
+        raise invalid(
+            f"Content-Range of part {number} must be `bytes {bounds}/{file.size}`. Cut the file "
+            f"at the part_size of this upload, {file.part_size} bytes."
+        )
+
+
+def _check_hashes(headers: dict[str, str], content: bytes) -> None:
+    claims = [
+        (name, kind, headers[name]) for name, kind in _HASH_HEADERS.items() if name in headers
+    ]
+    for name in ("content-digest", "digest"):
+        found = re.findall(r"sha-(256|512)=:?([^:,\s]*)", headers.get(name, ""), re.IGNORECASE)
+        claims += [(name, f"sha{bits}", value) for bits, value in found]
+    for name, kind, claimed in claims:
+        digest = hashlib.new(kind, content, usedforsecurity=False).digest()
+        if claimed.lower() != digest.hex() and claimed != base64.b64encode(digest).decode():
+            raise invalid(f"The part does not match its {name} header. Send it again.")

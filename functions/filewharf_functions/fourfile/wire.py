@@ -1,0 +1,139 @@
+"""Files, links and upload URLs as 4file spells them."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, Self
+
+from filewharf.core.files.model import File
+from filewharf.core.sharing.links import Offer
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import AnyCase, Input, Moment, Positive
+from filewharf.plumbing.reply import View
+from filewharf.units import SECOND, iso
+
+URL_SECONDS = 3600
+URLS_PER_PAGE = 100
+
+Policy = Literal["web_or_desktop", "desktop_only"]
+State = Literal["uploading", "processing", "ready", "failed"]
+
+
+def bare(prefixed_id: str) -> str:
+    """An id without its `file_`, `upl_` or `lnk_`. An upload has the id of its file."""
+    return prefixed_id.rpartition("_")[2]
+
+
+def policy(desktop_only: bool) -> Policy:
+    return "desktop_only" if desktop_only else "web_or_desktop"
+
+
+def state_of(file: File) -> State:
+    if file.state == "ready" or file.state == "processing":
+        return file.state
+    return "failed" if file.failure else "uploading"
+
+
+def _exact(moment: int | None) -> str | None:
+    if moment is None:
+        return None
+    return iso(moment, "milliseconds" if moment % SECOND else "seconds")
+
+
+class Restrictions(Input):
+    expires_at: Moment | None = None
+    max_downloads: Positive | None = None
+    delivery_policy: Annotated[Policy, AnyCase] | None = None
+
+    @property
+    def desktop_only(self) -> bool:
+        return self.delivery_policy == "desktop_only"
+
+
+class FileView(View):
+    id: str
+    name: str
+    size: int
+    sha256: str | None
+    created_at: str
+    expires_at: str | None
+    downloads_left: int | None
+    delivery_policy: Policy
+    state: State
+    error: str | None
+
+    @classmethod
+    def of(cls, file: File) -> Self:
+        return cls(
+            id=f"file_{file.id}",
+            name=file.name,
+            size=file.size,
+            sha256=file.sha256,
+            created_at=iso(file.created_at, "seconds"),
+            expires_at=_exact(file.expires_at),
+            downloads_left=file.downloads_left,
+            delivery_policy=policy(file.desktop_only),
+            state=state_of(file),
+            error=file.failure,
+        )
+
+
+class OneFile(View):
+    file: FileView
+
+
+class LinkView(View):
+    id: str
+    file_id: str
+    url: str | None
+    password_protected: bool
+    expires_at: str | None
+    max_downloads: int | None
+    downloads: int
+    downloads_left: int | None
+    delivery_policy: Policy
+    created_at: str
+
+    @classmethod
+    def of(cls, offer: Offer, url: str | None = None) -> Self:
+        link = offer.link
+        return cls(
+            id=f"lnk_{link.id}",
+            file_id=f"file_{offer.file.id}",
+            url=url,
+            password_protected=link.password_hash is not None,
+            expires_at=_exact(link.expires_at),
+            max_downloads=link.max_downloads,
+            downloads=link.downloads,
+            downloads_left=offer.downloads_left,
+            delivery_policy=policy(offer.desktop_only),
+            created_at=iso(link.created_at, "seconds"),
+        )
+
+
+class OneLink(View):
+    link: LinkView
+
+
+class PartTarget(View):
+    part_number: int
+    url: str
+    size: int
+
+
+class Targets(View):
+    upload_url: str | None
+    parts: list[PartTarget]
+    next_part: int | None
+    expires_in: int
+
+    @staticmethod
+    def of(call: Call, file: File, numbers: Sequence[int]) -> "Targets":
+        intake = call.core.intake
+        parts = intake.part_urls(file, numbers, URL_SECONDS)
+        single = None if file.multipart_id else intake.put_url(file, URL_SECONDS, lock_type=False)
+        last = max((part.number for part in parts), default=file.part_count)
+        return Targets(
+            upload_url=single,
+            parts=[PartTarget(part_number=p.number, url=p.url, size=p.size) for p in parts],
+            next_part=last + 1 if last < file.part_count else None,
+            expires_in=URL_SECONDS,
+        )
