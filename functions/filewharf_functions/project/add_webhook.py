@@ -1,0 +1,30 @@
+"""Register a URL for the project's events. Its signing secret is shown this once."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from filewharf.core.layout import Space
+from filewharf.core.messages import EventType
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import AnyCase, Input, Printable
+from filewharf.plumbing.needs import writes
+from filewharf.plumbing.reply import View
+from filewharf_functions.project.api import api
+from filewharf_functions.project.wire import WebhookView
+
+
+class NewWebhook(Input):
+    url: Annotated[str, Printable]
+    events: Annotated[list[Annotated[EventType, AnyCase]], Field(max_length=100)] | None = None
+
+
+class AddedWebhook(View):
+    webhook: WebhookView
+    secret: str
+
+
+@api.route("POST /webhooks", status=201, needs=writes(Space.WEBHOOK, Space.USAGE))
+def handler(call: Call, body: NewWebhook) -> AddedWebhook:
+    webhook = call.core.webhooks.add(call.project, body.url.strip(), body.events or ())
+    return AddedWebhook(webhook=WebhookView.of(webhook), secret=webhook.secret)

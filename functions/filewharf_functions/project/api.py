@@ -1,0 +1,6 @@
+"""The base path of a project's own routes."""
+
+from filewharf.plumbing.endpoint import Api
+from filewharf.plumbing.guards import KEY
+
+api = Api(base_path="/project/v1", guard=KEY)

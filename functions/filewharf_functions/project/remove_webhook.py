@@ -1,0 +1,13 @@
+"""Remove a webhook. Deliveries that are still waiting are dropped."""
+
+from filewharf.core.layout import Space
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import changes, writes
+from filewharf.plumbing.views import Deleted
+from filewharf_functions.project.api import api
+
+
+@api.route("DELETE /webhooks/{webhook_id}", needs=changes(Space.WEBHOOK) | writes(Space.USAGE))
+def handler(call: Call, webhook_id: str) -> Deleted:
+    call.core.webhooks.remove(call.project, webhook_id)
+    return Deleted()

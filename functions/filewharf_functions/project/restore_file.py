@@ -1,0 +1,23 @@
+"""Bring a file back from the trash."""
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import CHANGE_FILES
+from filewharf.plumbing.reply import View
+from filewharf_functions.project.api import api
+
+
+class RestoredFile(View):
+    id: str
+    name: str
+    size: int
+    folder_id: str | None
+
+
+class Restored(View):
+    file: RestoredFile
+
+
+@api.route("POST /trash/{file_id}/restore", needs=CHANGE_FILES)
+def handler(call: Call, file_id: str) -> Restored:
+    file = call.core.removal.restore(call.project, file_id)
+    return Restored(file=RestoredFile.model_validate(file, from_attributes=True))

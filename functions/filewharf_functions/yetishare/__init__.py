@@ -1,0 +1,1 @@
+"""The YetiShare v2 API: accounts, folders, the trash and imports."""

@@ -1,0 +1,43 @@
+"""YetiShare's base path, and its sign-in by token and account id."""
+
+from collections.abc import Callable
+from typing import Unpack
+
+from filewharf.core.layout import Space
+from filewharf.errors import Fault, Refusal
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.endpoint import Api, Endpoint, Handler, Options
+from filewharf.plumbing.guards import AUTHENTICATING, Guard, admit_project
+from filewharf.plumbing.inputs import Label, parse
+from filewharf.plumbing.needs import writes
+from filewharf.settings import BASE_PATHS
+from filewharf_functions.yetishare.envelope import render_error
+from filewharf_functions.yetishare.forms import Form
+
+
+class SignIn(Form):
+    access_token: str
+    account_id: Label
+
+
+def _signed_in(call: Call) -> None:
+    form = parse(SignIn, call.request.form)
+    project, call.session = call.core.credentials.resume(form.access_token.strip())
+    if project.id != form.account_id.strip():
+        raise Refusal(Fault.UNAUTHORIZED, "The token belongs to another account")
+    admit_project(call, project)
+
+
+SIGNED_IN = Guard(_signed_in, AUTHENTICATING | writes(Space.SESSION))
+
+api = Api(
+    base_path=BASE_PATHS["yetishare"],
+    dialect="yetishare",
+    guard=SIGNED_IN,
+    render_error=render_error,
+)
+
+
+def action(path: str, **options: Unpack[Options]) -> Callable[[Handler], Endpoint]:
+    """The page says POST, and some clients use GET."""
+    return api.route(f"POST {path}", f"GET {path}", **options)

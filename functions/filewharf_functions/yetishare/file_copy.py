@@ -1,0 +1,35 @@
+"""Copy a file of any size with one write."""
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import CHANGE_FILES
+from filewharf.plumbing.reply import View
+from filewharf_functions.yetishare.api import action
+from filewharf_functions.yetishare.envelope import Success, destination_is
+from filewharf_functions.yetishare.forms import FileForm, FolderOrRoot
+from filewharf_functions.yetishare.wire import FileView
+
+
+class CopyFile(FileForm):
+    blank_is_root = "copy_to_folder_id"
+
+    copy_to_folder_id: FolderOrRoot
+
+
+class Wrapped(View):
+    data: FileView
+
+
+class Copied(Success):
+    original_file: Wrapped
+    new_file: Wrapped
+
+
+@action("/file/copy", needs=CHANGE_FILES)
+def handler(call: Call, form: CopyFile) -> Copied:
+    with destination_is("copy_to_folder_id"):
+        original, copy = call.core.files.copy(call.project, form.file_id, form.copy_to_folder_id)
+    return Copied(
+        response="File successfully copyied.",  # Published with this spelling.
+        original_file=Wrapped(data=FileView.of(original, call.urls)),
+        new_file=Wrapped(data=FileView.of(copy, call.urls)),
+    )

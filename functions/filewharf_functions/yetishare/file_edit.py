@@ -1,0 +1,33 @@
+"""Change a file's name, type or folder."""
+
+from filewharf.core.files.library import FileChanges
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import ContentType, Name
+from filewharf.plumbing.needs import CHANGE_FILES
+from filewharf_functions.yetishare.api import action
+from filewharf_functions.yetishare.envelope import Data
+from filewharf_functions.yetishare.forms import FileForm, FolderOrRoot
+from filewharf_functions.yetishare.wire import FileView
+
+
+class EditFile(FileForm):
+    filename: Name | None = None
+    fileType: ContentType | None = None
+    folder_id: FolderOrRoot = None
+
+    def changes(self) -> FileChanges:
+        changes = FileChanges()
+        if self.filename:
+            changes["name"] = self.filename
+        if self.fileType:
+            changes["content_type"] = self.fileType
+        return changes
+
+
+@action("/file/edit", needs=CHANGE_FILES)
+def handler(call: Call, form: EditFile) -> Data[FileView]:
+    if "folder_id" in form.model_fields_set:
+        file = call.core.files.move(call.project, form.file_id, form.folder_id, **form.changes())
+    else:
+        file = call.core.files.update(call.project, form.file_id, **form.changes())
+    return Data(response="File successfully updated.", data=FileView.of(file, call.urls))

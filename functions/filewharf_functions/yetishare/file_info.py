@@ -1,0 +1,13 @@
+"""Show a file and its URLs."""
+
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import READ_FILES
+from filewharf_functions.yetishare.api import action
+from filewharf_functions.yetishare.envelope import Data
+from filewharf_functions.yetishare.forms import FileForm
+from filewharf_functions.yetishare.wire import FileView
+
+
+@action("/file/info", needs=READ_FILES)
+def handler(call: Call, form: FileForm) -> Data[FileView]:
+    return Data(data=FileView.of(call.core.files.get(call.project, form.file_id), call.urls))

@@ -1,0 +1,90 @@
+"""Store a small file that comes in the form itself."""
+
+import hashlib
+from html import escape
+from typing import Any, Literal
+
+from pydantic import model_validator
+
+from filewharf.core.files.library import NewFile
+from filewharf.core.files.names import type_or_default
+from filewharf.core.layout import Area
+from filewharf.errors import invalid
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import FormFile
+from filewharf.plumbing.needs import CONFIRM_UPLOADS, puts
+from filewharf.plumbing.reply import View
+from filewharf_functions.yetishare.api import action
+from filewharf_functions.yetishare.envelope import Data
+from filewharf_functions.yetishare.forms import FolderOrRoot, Form
+from filewharf_functions.yetishare.wire import MAX_UPLOAD_BYTES
+
+
+class Upload(Form):
+    upload_file: FormFile
+    folder_id: FolderOrRoot = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_a_file(cls, sent: dict[str, Any]) -> dict[str, Any]:
+        file = sent.get("upload_file")
+        if not isinstance(file, dict) or not isinstance(file.get("content"), bytes):
+            raise invalid("Did not receive uploaded file.")
+        if not file["content"]:
+            raise invalid("Filesize received was zero.")
+        if len(file["content"]) > MAX_UPLOAD_BYTES:
+            raise invalid(
+                f"upload_file is over the max_upload_size of {MAX_UPLOAD_BYTES} bytes. Send it as "
+                "a direct upload (POST /4file/v1/uploads), which also takes a folder_id."
+            )
+        return sent
+
+
+class Uploaded(View):
+    name: str
+    size: str
+    type: str
+    error: None = None
+    url: str
+    delete_url: str
+    info_url: str
+    delete_type: Literal["DELETE"] = "DELETE"
+    delete_hash: str
+    hash: str
+    stats_url: str
+    short_url: str
+    file_id: str
+    unique_hash: str
+    url_html: str
+    url_bbcode: str
+
+
+@action("/file/upload", needs=CONFIRM_UPLOADS | puts(Area.ORIGINALS), memory=1024)
+def handler(call: Call, form: Upload) -> Data[list[Uploaded]]:
+    sent, urls = form.upload_file, call.urls
+    new = NewFile(
+        name=sent.name,
+        size=len(sent.content),
+        content_type=type_or_default(sent.content_type),
+        folder_id=form.folder_id,
+        permanent=True,
+    )
+    file = call.core.confirmation.store(call.project, new, sent.content)
+    url = urls.file_page(file)
+    uploaded = Uploaded(
+        name=file.name,
+        size=str(file.size),
+        type=file.content_type,
+        url=url,
+        delete_url=urls.deletion_page(file),
+        info_url=urls.file_page(file, "/info"),
+        delete_hash=urls.deletion_proof(file).signature,
+        hash=hashlib.md5(sent.content, usedforsecurity=False).hexdigest(),
+        stats_url=urls.file_page(file, "/stats"),
+        short_url=file.handle,
+        file_id=file.id,
+        unique_hash=hashlib.sha256(sent.content).hexdigest(),
+        url_html=f'<a href="{escape(url)}" target="_blank">{escape(file.name)}</a>',
+        url_bbcode=f"[url]{url}[/url]",
+    )
+    return Data(response="File uploaded", data=[uploaded])

@@ -1,0 +1,23 @@
+"""Show a folder with its sizes and counts."""
+
+from filewharf.core.layout import Space
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Label
+from filewharf.plumbing.needs import reads
+from filewharf_functions.yetishare.api import action
+from filewharf_functions.yetishare.envelope import Data, please_provide
+from filewharf_functions.yetishare.forms import Form
+from filewharf_functions.yetishare.wire import FolderView
+
+
+class WantedFolder(Form):
+    folder_id: Label | None = None
+    parent_folder_id: Label | None = None
+    """The page's name for the same thing."""
+
+
+@action("/folder/info", needs=reads(Space.FOLDER))
+def handler(call: Call, form: WantedFolder) -> Data[FolderView]:
+    if not (folder_id := form.folder_id or form.parent_folder_id):
+        raise please_provide("folder_id")
+    return Data(data=FolderView.of(call.core.folders.get(call.project, folder_id), call.urls))

@@ -1,0 +1,52 @@
+"""List a folder's subfolders and files, each by name."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from filewharf.core.layout import Space
+from filewharf.errors import invalid
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import queries, reads
+from filewharf.plumbing.reply import Omittable, View
+from filewharf.ports.table import Index
+from filewharf_functions.yetishare.api import action
+from filewharf_functions.yetishare.envelope import Data
+from filewharf_functions.yetishare.forms import FolderOrRoot, Form
+from filewharf_functions.yetishare.wire import FolderView, ListedFile
+
+MOST_UNPAGED = 5000
+MOST_PER_PAGE = 500
+"""Few enough to fit a reply whatever the names hold."""
+
+
+class WantedListing(Form):
+    parent_folder_id: FolderOrRoot = None
+    limit: Annotated[int, Field(ge=1, le=MOST_PER_PAGE)] | None = None
+    cursor: str | None = None
+
+
+class FolderListing(View):
+    folders: list[FolderView]
+    files: list[ListedFile]
+    next_cursor: Omittable[str] = None
+
+
+@action("/folder/listing", needs=reads(Space.FOLDER) | queries(Index.CHILDREN), memory=1769)
+def handler(call: Call, form: WantedListing) -> Data[FolderListing]:
+    paged, urls = form.limit or form.cursor, call.urls
+    limit = form.limit or (MOST_PER_PAGE if paged else MOST_UNPAGED)
+    folders, files, cursor = call.core.folders.contents(
+        call.project.id, form.parent_folder_id, limit, form.cursor
+    )
+    listing = FolderListing(
+        folders=[FolderView.of(folder, urls) for folder in folders],
+        files=[ListedFile.listed(file, urls) for file in files],
+        next_cursor=cursor,
+    )
+    if not paged and (cursor or not listing.fits_a_reply()):
+        raise invalid(
+            f"This folder holds too much for one listing ({MOST_UNPAGED} entries at most). Page it "
+            f"with limit (up to {MOST_PER_PAGE}) and cursor, which each page gives as next_cursor."
+        )
+    return Data(data=listing)

@@ -1,0 +1,24 @@
+"""Move a folder with everything in it."""
+
+from filewharf.core.layout import Space
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import changes
+from filewharf_functions.yetishare.api import action
+from filewharf_functions.yetishare.envelope import Data, destination_is
+from filewharf_functions.yetishare.forms import FolderForm, FolderOrRoot
+from filewharf_functions.yetishare.wire import FolderView
+
+
+class MoveFolder(FolderForm):
+    blank_is_root = "new_parent_folder_id"
+
+    new_parent_folder_id: FolderOrRoot
+
+
+@action("/folder/move", needs=changes(Space.FOLDER))
+def handler(call: Call, form: MoveFolder) -> Data[FolderView]:
+    folders = call.core.folders
+    folder = folders.get(call.project, form.folder_id)
+    with destination_is("new_parent_folder_id"):
+        folder = folders.update(call.project, folder.id, parent_id=form.new_parent_folder_id)
+    return Data(response="Folder successfully moved.", data=FolderView.of(folder, call.urls))
