@@ -3,8 +3,10 @@ PORT ?= 8000
 DATA ?= .filewharf
 BIN := .venv/bin
 PIP := $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
+CDK := .build/cdk/node_modules/.bin/cdk
+CDK_VERSION := 2.1149.0
 
-.PHONY: install develop run test lint pins
+.PHONY: install develop run test lint pins synth deploy rehearse
 
 install: .venv/.installed ## Set up .venv with the filewharf command
 develop: .venv/.developing ## Add CDK and the test tools to .venv
@@ -20,9 +22,23 @@ lint: develop ## Check style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+synth: develop $(CDK) ## Write the CloudFormation templates to cdk.out
+	$(CDK) synth --quiet
+
+deploy: develop $(CDK) ## Deploy to the AWS account of your current credentials
+	$(CDK) deploy --all
+
+rehearse: develop $(CDK) .build/ministack/.installed ## Deploy to an emulator, and test there
+	$(BIN)/pytest --verbose --durations 5 tests/rehearsal/rehearse.py
+
 pins: $(BIN)/uv ## Resolve constraints.txt again after a change to pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --all-extras --group dev --universal --quiet \
 		--python-version 3.11 --no-header --no-annotate --output-file constraints.txt
+	for layer in core image; do \
+		$(BIN)/uv pip compile --group $$layer-layer --constraint constraints.txt --quiet \
+			--python-version 3.13 --python-platform aarch64-manylinux_2_34 --no-header \
+			--no-annotate --output-file layers/$$layer/requirements.txt || exit; \
+	done
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv
@@ -34,4 +50,15 @@ $(BIN)/uv:
 
 .venv/.developing: .venv/.installed
 	$(PIP) --editable '.[deploy]' --group dev
+	touch $@
+
+$(CDK): Makefile
+	npm install --silent --no-audit --no-fund --prefix .build/cdk aws-cdk@$(CDK_VERSION)
+	touch $@
+
+# MiniStack pins its own botocore, and runs functions on its own Python: Lambda's, if that is here.
+.build/ministack/.installed: tests/rehearsal/requirements.txt | $(BIN)/uv
+	PYENV_VERSION=3.13 $(BIN)/uv venv --quiet --clear --no-python-downloads --python 3.13 $(@D) \
+		|| $(BIN)/uv venv --quiet --clear --python .venv $(@D)
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(@D) --requirement $<
 	touch $@

@@ -1,6 +1,7 @@
 """The operator token and the signers, from Secrets Manager and the function's own role."""
 
 import json
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,14 @@ ROLE_SECONDS = 3600
 """A role's credentials promise no lifetime, so URLs signed with them claim only this much."""
 USER_SECONDS = 36 * 3600
 SECRET_CACHE_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class SigningKey:
+    """What the signer's secret holds, as JSON."""
+
+    access_key_id: str
+    secret_access_key: str = field(repr=False)
 
 
 class AwsKeys:
@@ -36,8 +45,8 @@ class AwsKeys:
     def chunk_signer(self) -> Signer:
         if not self._resources.signer_secret:
             return self.signer()
-        key = json.loads(self._secret(self._resources.signer_secret))
-        credentials = Credentials(key["access_key_id"], key["secret_access_key"])
+        key = SigningKey(**json.loads(self._secret(self._resources.signer_secret)))
+        credentials = Credentials(key.access_key_id, key.secret_access_key)
         return self._signer(credentials, USER_SECONDS)
 
     def _signer(self, credentials: Credentials, longest_seconds: int) -> Signer:

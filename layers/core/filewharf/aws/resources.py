@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from filewharf.ports.messaging import Queue
 
 _PREFIX = "FILEWHARF_AWS_"
-_NAMES = ("table", "bucket", "bucket_url", "bus", "operator_secret", "signer_secret")
+_NAMES = ("table", "bucket", "bucket_url", "bus", "operator_secret", "signer_secret", "signer_user")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Resources:
-    """A function is told only of what it uses; the rest stays empty."""
+    """A function is told only of the queues, bus and secrets that it uses; the rest is empty."""
 
     region: str = ""
     table: str = ""
@@ -21,6 +21,7 @@ class Resources:
     bus: str = ""
     operator_secret: str = ""
     signer_secret: str = ""
+    signer_user: str = ""
     queues: Mapping[Queue, str] = field(default_factory=dict)
 
     @classmethod

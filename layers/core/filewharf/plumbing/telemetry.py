@@ -17,6 +17,8 @@ class Metric(StrEnum):
     RECORDS_EXPIRED = "RecordsExpired"
     EXPIRY_PASSES = "ExpiryPasses"
     """One for each run of the schedule that got through everything that was due."""
+    RECONCILE_HALTED = "ReconcileHalted"
+    """One for each run of the reconciler that found implausibly many orphans, and stopped."""
 
 
 def count(metric: Metric, amount: int = 1) -> None:

@@ -1,0 +1,5 @@
+"""What `cdk` runs. The settings are in docs/deploy.md."""
+
+from filewharf_infra.app import main
+
+main()

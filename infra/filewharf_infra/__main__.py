@@ -1,0 +1,3 @@
+from filewharf_infra.app import main
+
+main()

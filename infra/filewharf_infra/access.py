@@ -1,0 +1,122 @@
+"""What a function declared, as IAM statements and as the names that it is told."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import assert_never
+
+from aws_cdk import Aws
+from aws_cdk import aws_events as events
+from aws_cdk import aws_sqs as sqs
+
+from filewharf.aws.resources import Resources
+from filewharf.core.layout import Area
+from filewharf.plumbing.needs import Action, Needs
+from filewharf.ports.messaging import Queue
+from filewharf_infra.storage import Data
+
+
+@dataclass(frozen=True)
+class Allow:
+    service: str
+    actions: str
+    """With spaces between them."""
+    resources: list[str]
+    conditions: Mapping[str, object] = field(default_factory=dict)
+    why_wild: str = ""
+    """The reason, if the resources hold a wildcard."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Access:
+    """The resources that functions share."""
+
+    data: Data
+    bucket_url: str
+    queues: Mapping[Queue, sqs.IQueue]
+    bus: events.IEventBus
+    operator_secret_arn: str
+    signer_secret_arn: str | None
+
+    def allowed(self, needs: Needs) -> Iterator[Allow]:
+        for action in Action:
+            if scopes := _scopes(needs, action):
+                yield self._allow(action, scopes)
+
+    def resources(self, needs: Needs) -> Resources:
+        def given(action: Action, name: str | None) -> str:
+            return name if name and _scopes(needs, action) else ""
+
+        queues = map(Queue, _scopes(needs, Action.SEND_JOBS))
+        return Resources(
+            table=self.data.table_name,
+            bucket=self.data.bucket_name,
+            bucket_url=self.bucket_url,
+            bus=given(Action.PUBLISH_EVENTS, self.bus.event_bus_name),
+            operator_secret=given(Action.READ_OPERATOR_TOKEN, self.operator_secret_arn),
+            signer_secret=given(Action.SIGN_CHUNKS, self.signer_secret_arn),
+            queues={queue: self.queues[queue].queue_url for queue in queues},
+        )
+
+    def _allow(self, action: Action, scopes: list[str]) -> Allow:
+        table = f"arn:{Aws.PARTITION}:dynamodb:{Aws.REGION}:{Aws.ACCOUNT_ID}:table"
+        table += f"/{self.data.table_name}"
+        bucket = _bucket_arn(self.data)
+        prefixes = [f"{scope}*" for scope in scopes]
+        partitions = {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": prefixes}}
+        match action:
+            case Action.READ_ITEMS:
+                return Allow("dynamodb", "GetItem BatchGetItem Query", [table], partitions)
+            case Action.WRITE_ITEMS:
+                writes = "PutItem UpdateItem DeleteItem ConditionCheckItem"
+                return Allow("dynamodb", writes, [table], partitions)
+            case Action.QUERY_INDEX:
+                return Allow("dynamodb", "Query", [f"{table}/index/{index}" for index in scopes])
+            case Action.SCAN_TABLE:
+                return Allow("dynamodb", "Scan", [table])
+            case Action.GET_OBJECTS:
+                return _on_objects("GetObjectVersion", self.data, scopes)
+            case Action.PUT_OBJECTS:
+                # A large write goes in parts, and takes them back if it fails.
+                return _on_objects("PutObject AbortMultipartUpload", self.data, scopes)
+            case Action.LIST_OBJECTS:
+                listed = {"StringLike": {"s3:prefix": prefixes}}
+                return Allow("s3", "ListBucketVersions", [bucket], listed)
+            case Action.REMOVE_OBJECTS:
+                # DeleteObjects is documented to want both, even when every entry names a version.
+                return _on_objects("DeleteObject DeleteObjectVersion", self.data, scopes)
+            case Action.MANAGE_PARTS:
+                return _on_objects(
+                    "ListMultipartUploadParts AbortMultipartUpload", self.data, scopes
+                )
+            case Action.LIST_MULTIPARTS:
+                return Allow("s3", "ListBucketMultipartUploads", [bucket])
+            case Action.SEND_JOBS:
+                queues = [self.queues[Queue(name)].queue_arn for name in scopes]
+                return Allow("sqs", "SendMessage", queues)
+            case Action.PUBLISH_EVENTS:
+                return Allow("events", "PutEvents", [self.bus.event_bus_arn])
+            case Action.READ_OPERATOR_TOKEN:
+                return Allow("secretsmanager", "GetSecretValue", [self.operator_secret_arn])
+            case Action.SIGN_CHUNKS:
+                if self.signer_secret_arn:
+                    return Allow("secretsmanager", "GetSecretValue", [self.signer_secret_arn])
+                return put_chunks(self.data)
+            case _:
+                assert_never(action)
+
+
+def _bucket_arn(data: Data) -> str:
+    return f"arn:{Aws.PARTITION}:s3:::{data.bucket_name}"
+
+
+def put_chunks(data: Data) -> Allow:
+    return _on_objects("PutObject", data, [Area.CHUNKS])
+
+
+def _on_objects(actions: str, data: Data, prefixes: Iterable[str]) -> Allow:
+    objects = [f"{_bucket_arn(data)}/{prefix}*" for prefix in prefixes]
+    return Allow("s3", actions, objects, why_wild="Keys are made at run time, under this prefix")
+
+
+def _scopes(needs: Needs, action: Action) -> list[str]:
+    return sorted(str(grant.scope) for grant in needs if grant.action is action)

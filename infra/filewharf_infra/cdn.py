@@ -1,0 +1,97 @@
+"""CloudFront in front of the routes that serve variants and public files."""
+
+from aws_cdk import Aws, CfnOutput, Duration
+from aws_cdk import aws_certificatemanager as acm
+from aws_cdk import aws_cloudfront as cloudfront
+from constructs import Construct
+
+from filewharf_infra.cloud import Cloud
+from filewharf_infra.settings import DeploymentSettings
+from filewharf_infra.waivers import waive
+
+CACHED_PATHS = "/files/*"
+PROOF_PARAMETERS = ("Expires", "Signature")
+
+_ERRORS_CACHED_BY_DEFAULT = (404, 414, 500, 501, 502, 503, 504)
+_NOT_FOUND = "function handler() { return {statusCode: 404, statusDescription: 'Not Found'}; }"
+
+
+class Cdn(Construct):
+    def __init__(
+        self, scope: Construct, name: str, settings: DeploymentSettings, cloud: Cloud, api_id: str
+    ) -> None:
+        super().__init__(scope, name)
+        self._settings = settings
+        # CloudFront's names are shared by all regions of an account.
+        self._name = f"{settings.name}-{Aws.REGION}"
+        origin = cloud.api_origin(api_id)
+        certificate = None
+        if settings.cdn_certificate_arn:
+            arn = settings.cdn_certificate_arn
+            certificate = acm.Certificate.from_certificate_arn(self, "Certificate", arn)
+        self.distribution = cloudfront.Distribution(
+            self,
+            "Distribution",
+            comment=settings.name,
+            default_behavior=self._refusing(origin),
+            additional_behaviors={CACHED_PATHS: self._caching(origin)},
+            error_responses=[
+                cloudfront.ErrorResponse(http_status=status, ttl=Duration.seconds(0))
+                for status in _ERRORS_CACHED_BY_DEFAULT
+            ],
+            http_version=cloudfront.HttpVersion.HTTP2_AND_3,
+            domain_names=[settings.cdn_domain] if settings.cdn_domain else None,
+            certificate=certificate,
+        )
+        host = self.distribution.distribution_domain_name
+        self.url = cloud.cdn_url(settings.cdn_domain or host)
+        if settings.cdn_domain:
+            advice = f"Point {settings.cdn_domain} here in DNS"
+            CfnOutput(self, "Target", key="CdnDomainTarget", value=host, description=advice)
+        else:
+            waive(self.distribution, "CFR4", "CloudFront's own certificate has a fixed TLS policy")
+        waive(self.distribution, "CFR1", "Where files may be fetched from is the owner's choice")
+        waive(self.distribution, "CFR2", "A web ACL is charged while idle, and this only reads")
+        waive(self.distribution, "CFR3", "Access logs would hold signed and unguessable URLs")
+
+    def _caching(self, origin: cloudfront.IOrigin) -> cloudfront.BehaviorOptions:
+        """A reply is kept for as long as it says, and so not at all unless it says so."""
+        policy = cloudfront.CachePolicy(
+            self,
+            "CachePolicy",
+            cache_policy_name=self._name,
+            min_ttl=Duration.seconds(0),
+            default_ttl=Duration.seconds(0),
+            # With a maximum of 0, CloudFront allows no cache key, and would pass no proof on.
+            max_ttl=Duration.seconds(max(self._settings.cdn_cache_seconds, 1)),
+            query_string_behavior=cloudfront.CacheQueryStringBehavior.allow_list(*PROOF_PARAMETERS),
+            # The gateway adds CORS headers only when it is sent an Origin.
+            header_behavior=cloudfront.CacheHeaderBehavior.allow_list("Origin"),
+        )
+        return cloudfront.BehaviorOptions(
+            origin=origin,
+            viewer_protocol_policy=cloudfront.ViewerProtocolPolicy.REDIRECT_TO_HTTPS,
+            allowed_methods=cloudfront.AllowedMethods.ALLOW_GET_HEAD_OPTIONS,
+            cache_policy=policy,
+            # Despite its name, this only passes on the three headers of a preflight.
+            origin_request_policy=cloudfront.OriginRequestPolicy.CORS_S3_ORIGIN,
+        )
+
+    def _refusing(self, origin: cloudfront.IOrigin) -> cloudfront.BehaviorOptions:
+        """The other routes limit callers by address, which CloudFront would hide from them."""
+        function = cloudfront.Function(
+            self,
+            "NotFound",
+            function_name=self._name,
+            runtime=cloudfront.FunctionRuntime.JS_2_0,
+            code=cloudfront.FunctionCode.from_inline(_NOT_FOUND),
+        )
+        on_request = cloudfront.FunctionAssociation(
+            function=function, event_type=cloudfront.FunctionEventType.VIEWER_REQUEST
+        )
+        return cloudfront.BehaviorOptions(
+            origin=origin,
+            viewer_protocol_policy=cloudfront.ViewerProtocolPolicy.REDIRECT_TO_HTTPS,
+            cache_policy=cloudfront.CachePolicy.CACHING_DISABLED,
+            function_associations=[on_request],
+        )

@@ -1,0 +1,58 @@
+"""A queue for each queue worker, and the rule that reports new objects to one of them."""
+
+from collections.abc import Iterable
+
+from aws_cdk import Duration
+from aws_cdk import aws_events as events
+from aws_cdk import aws_events_targets as targets
+from aws_cdk import aws_sqs as sqs
+from constructs import Construct
+
+from filewharf.core.layout import ANNOUNCED_AREAS
+from filewharf.plumbing.workers import QueueWorker
+from filewharf.ports.messaging import MAX_DELIVERIES, Queue
+from filewharf_infra.storage import Data
+
+
+class Queues(Construct):
+    def __init__(
+        self, scope: Construct, name: str, workers: Iterable[QueueWorker], data: Data
+    ) -> None:
+        super().__init__(scope, name)
+        # One for all, because an alarm is charged for each queue that it watches. A redrive sends
+        # each message back to the queue that it came from.
+        self.dead_letters = self._queue("dead-letters", days=14)
+        self.by_name: dict[Queue, sqs.IQueue] = {
+            worker.queue: self._queue(worker.queue.value, days=4, worker=worker)
+            for worker in workers
+        }
+        events.Rule(
+            self,
+            "ObjectCreated",
+            description="Reports new objects to the uploads queue",
+            event_pattern=events.EventPattern(
+                source=["aws.s3"],
+                detail_type=["Object Created"],
+                detail={
+                    "bucket": {"name": [data.bucket_name]},
+                    "object": {"key": [{"prefix": area.value} for area in ANNOUNCED_AREAS]},
+                },
+            ),
+            targets=[targets.SqsQueue(self.by_name[Queue.UPLOADS])],
+        )
+
+    def _queue(self, name: str, days: int, worker: QueueWorker | None = None) -> sqs.Queue:
+        redrive = hidden = None
+        if worker:
+            redrive = sqs.DeadLetterQueue(queue=self.dead_letters, max_receive_count=MAX_DELIVERIES)
+            # The excess lets Lambda retry a throttled batch without using up a delivery.
+            hidden = Duration.seconds(worker.timeout + min(5 * worker.timeout, 300))
+        return sqs.Queue(
+            self,
+            name,
+            encryption=sqs.QueueEncryption.SQS_MANAGED,
+            enforce_ssl=True,
+            retention_period=Duration.days(days),
+            visibility_timeout=hidden,
+            dead_letter_queue=redrive,
+        )

@@ -1,0 +1,142 @@
+"""The stack that holds everything but the data. It can be destroyed and deployed again."""
+
+from aws_cdk import CfnOutput, Environment, Stack
+from aws_cdk import aws_events as events
+from aws_cdk import aws_lambda as lambda_
+from aws_cdk import aws_secretsmanager as secretsmanager
+from constructs import Construct
+
+from filewharf.plumbing.endpoint import Endpoint
+from filewharf.plumbing.function import Function, discover
+from filewharf.plumbing.needs import SIGN_CHUNKS
+from filewharf.plumbing.workers import QueueWorker
+from filewharf.settings import BASE_PATHS, PREFIX
+from filewharf_infra import packaging
+from filewharf_infra.access import Access
+from filewharf_infra.cdn import Cdn
+from filewharf_infra.cloud import Cloud
+from filewharf_infra.gateway import Gateway, check_routes
+from filewharf_infra.groups import GroupStack, Shared
+from filewharf_infra.monitoring import Monitoring
+from filewharf_infra.queues import Queues
+from filewharf_infra.settings import DeploymentSettings
+from filewharf_infra.signer import ChunkSigner
+from filewharf_infra.storage import Data
+from filewharf_infra.waivers import waive
+
+
+class ServiceStack(Stack):
+    def __init__(
+        self,
+        scope: Construct,
+        name: str,
+        settings: DeploymentSettings,
+        env: Environment | None,
+        cloud: Cloud,
+        data: Data,
+    ) -> None:
+        super().__init__(
+            scope,
+            name,
+            stack_name=f"{settings.name}-service",
+            description="filewharf: the API, the CDN and the workers",
+            env=env,
+        )
+        self._settings, self._cloud, self._data = settings, cloud, data
+        declared = discover(settings)
+        check_routes(f for f in declared if isinstance(f, Endpoint))
+
+        self.gateway = Gateway(self, "Gateway", settings)
+        api_id = self.gateway.api.ref
+        self.cdn = Cdn(self, "Cdn", settings, cloud, api_id) if settings.cdn else None
+        self.url = settings.public_url or self.gateway.url
+        self.cdn_url = settings.cdn_url or (self.cdn.url if self.cdn else self.url)
+
+        self.bus = events.EventBus(self, "Bus", event_bus_name=settings.name)
+        self.queues = Queues(
+            self, "Queues", (f for f in declared if isinstance(f, QueueWorker)), data
+        )
+        self.operator_token = self._operator_token()
+
+        layer = packaging.core_layer(self, cloud)
+        self.signer = None
+        if settings.signer and any(f.needs >= SIGN_CHUNKS for f in declared):
+            self.signer = ChunkSigner(self, "Signer", settings, cloud, data, layer)
+        self.functions = self._functions(declared, layer)
+        """By name, such as `kiwi.create_webfolder`."""
+
+        workers = [f.name for f in declared if not isinstance(f, Endpoint)]
+        self.monitoring = Monitoring(
+            self,
+            "Monitoring",
+            settings,
+            api_id=api_id,
+            queues=self.queues,
+            workers={name: self.functions[name] for name in workers},
+            key_keeper=self.signer.function if self.signer else None,
+        )
+        self._outputs()
+
+    def _operator_token(self) -> secretsmanager.Secret:
+        secret = secretsmanager.Secret(
+            self,
+            "OperatorToken",
+            description=f"{self._settings.name}: the Bearer token for /admin/v1",
+            generate_secret_string=secretsmanager.SecretStringGenerator(
+                password_length=48, exclude_punctuation=True
+            ),
+        )
+        waive(
+            secret, "SMG4", "People and their scripts hold this token, so they say when it changes"
+        )
+        return secret
+
+    def _functions(
+        self, declared: list[Function], layer: lambda_.ILayerVersion
+    ) -> dict[str, lambda_.Function]:
+        shared = self._shared(layer, with_images=any(f.image_layer for f in declared))
+        functions: dict[str, lambda_.Function] = {}
+        for group in sorted({function.group for function in declared}):
+            members = [function for function in declared if function.group == group]
+            code = packaging.group_code(group, self._cloud)
+            stack = GroupStack(self, group, members, code, shared)
+            if self.signer and any(function.needs >= SIGN_CHUNKS for function in members):
+                stack.node.add_dependency(self.signer.key)
+            functions |= stack.functions
+        return functions
+
+    def _shared(self, layer: lambda_.ILayerVersion, with_images: bool) -> Shared:
+        # These are not known until deployment, so they cannot pass through the settings' checks.
+        addresses = {f"{PREFIX}PUBLIC_URL": self.url, f"{PREFIX}CDN_URL": self.cdn_url}
+        return Shared(
+            settings=self._settings,
+            environment=self._settings.to_environment() | addresses,
+            access=Access(
+                data=self._data,
+                bucket_url=self._cloud.bucket_url(self._data.bucket_name),
+                queues=self.queues.by_name,
+                bus=self.bus,
+                operator_secret_arn=self.operator_token.secret_arn,
+                signer_secret_arn=self.signer.secret_arn if self.signer else None,
+            ),
+            gateway=self.gateway,
+            core_layer=layer,
+            image_layer=packaging.image_layer(self, self._cloud) if with_images else None,
+        )
+
+    def _outputs(self) -> None:
+        outputs = {
+            "Url": self.url,
+            "CdnUrl": self.cdn_url,
+            "ConsoleUrl": f"{self.url}/console",
+            **{
+                f"BaseUrl{api.capitalize()}": self.url + BASE_PATHS[api]
+                for api in self._settings.apis
+            },
+            "OperatorTokenSecret": self.operator_token.secret_arn,
+            "EventBus": self.bus.event_bus_name,
+            "AlarmTopic": self.monitoring.topic.topic_arn,
+            "DeadLetterQueue": self.queues.dead_letters.queue_arn,
+        }
+        for name, value in outputs.items():
+            CfnOutput(self, name, value=value)

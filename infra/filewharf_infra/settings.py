@@ -1,0 +1,129 @@
+"""The service's settings, and those that only a deployment on AWS has."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from filewharf.settings import Settings, SettingsError
+
+LOG_RETENTION_DAYS = (1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827)
+
+_ENVIRONMENT_BYTES = 2500
+"""Lambda allows 4 KB of variables, and the names of resources take the rest."""
+_CLI_CONTEXT = ("acknowledged-issue-numbers", "cli-telemetry")
+
+
+def _shaped(pattern: str, expected: str, tidy: Callable[[str], str] = str) -> AfterValidator:
+    def check(value: str) -> str:
+        if not re.fullmatch(pattern, tidy(value), re.ASCII):
+            raise ValueError(f"must be {expected}")
+        return tidy(value)
+
+    return AfterValidator(check)
+
+
+def _kept_by_cloudwatch(days: int) -> int:
+    if days not in LOG_RETENTION_DAYS:
+        raise ValueError(f"must be one of {', '.join(map(str, LOG_RETENTION_DAYS))}")
+    return days
+
+
+Stage = Annotated[
+    str,
+    _shaped(
+        r"[a-z]([a-z0-9-]{0,14}[a-z0-9])?",
+        "1 to 16 letters, digits and hyphens, from a letter to a letter or digit",
+        str.lower,
+    ),
+]
+Domain = Annotated[
+    str,
+    _shaped(
+        r"([a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?\.)+[a-z][a-z0-9-]+",
+        "a host name such as files.example.com, with no scheme or path, in its ASCII form",
+        lambda name: name.lower().rstrip("."),
+    ),
+]
+Certificate = Annotated[
+    str, _shaped(r"arn:aws:acm:[a-z0-9-]+:\d{12}:certificate/[\w-]+", "an ACM certificate's ARN")
+]
+EdgeCertificate = Annotated[
+    Certificate, _shaped(r"arn:aws:acm:us-east-1:.+", "in us-east-1, where CloudFront looks for it")
+]
+Email = Annotated[str, _shaped(r"[^@\s,;<>]+@[^@\s,;<>]+\.[^@\s,;<>]+", "one email address")]
+StreamArn = Annotated[
+    str,
+    _shaped(
+        r"arn:aws:dynamodb:[a-z0-9-]+:\d{12}:table/[\w.-]+/stream/\S+",
+        "the ARN of the table's stream, which `describe-table` shows as LatestStreamArn",
+    ),
+]
+BucketName = Annotated[
+    str, _shaped(r"[a-z0-9][a-z0-9-]{1,61}[a-z0-9]", "a bucket's name, with no dots")
+]
+
+
+class DeploymentSettings(Settings):
+    stage: Stage = Field("prod", description="Sets this deployment apart from others in an account")
+
+    domain: Domain | None = Field(None, description="The service's own host name")
+    certificate_arn: Certificate | None = Field(None, description="For `domain`, in its region")
+    cdn: bool = Field(True, description="Whether CloudFront caches variants and public files")
+    cdn_domain: Domain | None = Field(None, description="The CDN's own host name")
+    cdn_certificate_arn: EdgeCertificate | None = Field(None, description="For `cdn_domain`")
+
+    signer: bool = Field(True, description="Whether an IAM user signs chunk URLs, for 36 hours")
+    throttle_per_second: int = Field(2000, ge=1, description="Calls a second to any one route")
+    throttle_burst: int = Field(1000, ge=1, description="Calls at one instant to any one route")
+
+    alarm_email: Email | None = Field(None, description="Where alarms are sent")
+    dashboard: bool = Field(True, description="Whether there is a CloudWatch dashboard")
+    log_retention_days: Annotated[int, AfterValidator(_kept_by_cloudwatch)] = Field(
+        30, description="How long logs are kept"
+    )
+
+    retain_data: bool = Field(True, description="Whether the table and bucket outlive the stack")
+    existing_table_stream: StreamArn | None = Field(
+        None, description="The stream of a restored or retained table, to serve from that table"
+    )
+    existing_bucket: BucketName | None = Field(None, description="A retained bucket to serve from")
+
+    @property
+    def name(self) -> str:
+        """What the names of this deployment's resources begin with."""
+        return f"filewharf-{self.stage}"
+
+    @classmethod
+    def from_context(cls, context: Mapping[str, object]) -> Self:
+        """Any plain key is taken for a setting, so that a misspelt one is not passed over.
+
+        CDK's own keys hold a colon. `alarmEmail` and `alarm-email` are `alarm_email`.
+        """
+        values: dict[str, object] = {}
+        for key, value in context.items():
+            if ":" not in key and key not in _CLI_CONTEXT:
+                name = re.sub(r"(?<=[a-z])(?=[A-Z])|-", "_", key).lower()
+                if values.setdefault(name, value) != value:
+                    raise SettingsError(f"{name}: given twice, in two spellings")
+        return cls.parse(values)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if bool(self.domain) != bool(self.certificate_arn):
+            raise ValueError("give both domain and certificate_arn, or neither")
+        if bool(self.cdn_domain) != bool(self.cdn_certificate_arn):
+            raise ValueError("give both cdn_domain and cdn_certificate_arn, or neither")
+        if self.cdn_domain and not self.cdn:
+            raise ValueError("cdn_domain is given, but cdn is off")
+        if self.cdn_domain and self.cdn_domain == self.domain:
+            raise ValueError("cdn_domain must differ from domain")
+        sizes = {name: len(f"{name}={v}".encode()) for name, v in self.to_environment().items()}
+        if sum(sizes.values()) > _ENVIRONMENT_BYTES:
+            longest = max(sizes, key=sizes.__getitem__).removeprefix("FILEWHARF_").lower()
+            raise ValueError(
+                f"together they exceed the {_ENVIRONMENT_BYTES} bytes that a function's"
+                f" environment has room for; shorten {longest}"
+            )
+        return self

@@ -1,0 +1,138 @@
+"""The stack that holds the data. A changed construct id here would replace what it names."""
+
+from dataclasses import dataclass
+from typing import cast
+
+from aws_cdk import CfnOutput, Duration, Environment, Fn, RemovalPolicy, Stack
+from aws_cdk import aws_dynamodb as dynamodb
+from aws_cdk import aws_s3 as s3
+from constructs import Construct
+
+from filewharf.core.layout import Area
+from filewharf.ports.table import TTL, Index
+from filewharf_infra.settings import DeploymentSettings
+from filewharf_infra.waivers import waive
+
+ABANDONED_AFTER_DAYS = 8
+"""A day longer than any upload lives. The schedule reclaims sooner; this is the backstop."""
+
+
+@dataclass(frozen=True)
+class Data:
+    """Where the service finds its data."""
+
+    table_name: str
+    stream_arn: str
+    bucket_name: str
+
+
+class StorageStack(Stack):
+    def __init__(
+        self, scope: Construct, name: str, settings: DeploymentSettings, env: Environment | None
+    ) -> None:
+        super().__init__(
+            scope,
+            name,
+            stack_name=f"{settings.name}-storage",
+            description="filewharf: the table and the bucket",
+            env=env,
+        )
+        self._settings = settings
+        self._removal = RemovalPolicy.RETAIN if settings.retain_data else RemovalPolicy.DESTROY
+        self.table = self._table()
+        self.bucket = self._bucket()
+
+        # Exported whether or not they are used: CloudFormation cannot withdraw an export in the
+        # same deployment that stops importing it.
+        table_name = self._export("TableName", self.table.table_name)
+        stream_arn = self._export("TableStreamArn", str(self.table.table_stream_arn))
+        bucket_name = self._export("BucketName", self.bucket.bucket_name)
+        if settings.existing_table_stream:
+            stream_arn = settings.existing_table_stream
+            table_name = stream_arn.split("/")[1]
+        self.data = Data(table_name, stream_arn, settings.existing_bucket or bucket_name)
+
+    def _table(self) -> dynamodb.Table:
+        table = dynamodb.Table(
+            self,
+            "Table",
+            partition_key=_text("pk"),
+            sort_key=_text("sk"),
+            billing_mode=dynamodb.BillingMode.PAY_PER_REQUEST,
+            encryption=dynamodb.TableEncryption.AWS_MANAGED,
+            point_in_time_recovery_specification=dynamodb.PointInTimeRecoverySpecification(
+                point_in_time_recovery_enabled=True
+            ),
+            stream=dynamodb.StreamViewType.KEYS_ONLY,
+            time_to_live_attribute=TTL,
+            deletion_protection=self._settings.retain_data,
+            removal_policy=self._removal,
+        )
+        for index in Index:
+            table.add_global_secondary_index(
+                index_name=index.value, partition_key=_text(index.pk), sort_key=_text(index.sk)
+            )
+        return table
+
+    def _bucket(self) -> s3.Bucket:
+        bucket = s3.Bucket(
+            self,
+            "Bucket",
+            versioned=True,
+            encryption=s3.BucketEncryption.S3_MANAGED,
+            block_public_access=s3.BlockPublicAccess.BLOCK_ALL,
+            object_ownership=s3.ObjectOwnership.BUCKET_OWNER_ENFORCED,
+            enforce_ssl=True,
+            cors=[self._cors()],
+            lifecycle_rules=_lifecycle(),
+            removal_policy=self._removal,
+            auto_delete_objects=not self._settings.retain_data,
+        )
+        # A bucket that is left behind still refuses plain HTTP.
+        cast(s3.BucketPolicy, bucket.policy).apply_removal_policy(self._removal)
+        # `event_bridge_enabled` would deploy a function to set this one property.
+        cast(s3.CfnBucket, bucket.node.default_child).add_property_override(
+            "NotificationConfiguration.EventBridgeConfiguration.EventBridgeEnabled", True
+        )
+        waive(bucket, "S1", "Access logs would hold presigned URLs; the functions log each grant")
+        return bucket
+
+    def _cors(self) -> s3.CorsRule:
+        origins = self._settings.allowed_origins
+        return s3.CorsRule(
+            allowed_origins=["*"] if "*" in origins else [*origins, *self._own_origins()],
+            allowed_methods=[s3.HttpMethods.GET, s3.HttpMethods.HEAD, s3.HttpMethods.PUT],
+            allowed_headers=["*"],
+            exposed_headers=["ETag", "Accept-Ranges", "Content-Disposition", "Content-Range"],
+            max_age=3600,
+        )
+
+    def _own_origins(self) -> list[str]:
+        """The service's pages use the bucket too, and the API's id is not known in this stack."""
+        settings = self._settings
+        if settings.public_url:
+            return ["/".join(settings.public_url.split("/")[:3])]
+        return [f"https://{settings.domain or f'*.execute-api.{self.region}.{self.url_suffix}'}"]
+
+    def _export(self, name: str, value: str) -> str:
+        export_name = f"{self.stack_name}-{name}"
+        CfnOutput(self, name, value=value, export_name=export_name)
+        return Fn.import_value(export_name)
+
+
+def _lifecycle() -> list[s3.LifecycleRule]:
+    """No rule may expire a version elsewhere: a file's record can pin one that is not current."""
+    abandoned = Duration.days(ABANDONED_AFTER_DAYS)
+    return [
+        s3.LifecycleRule(id="abandoned-uploads", abort_incomplete_multipart_upload_after=abandoned),
+        s3.LifecycleRule(
+            id="staged-parts",
+            prefix=Area.STAGING.value,
+            expiration=abandoned,
+            noncurrent_version_expiration=abandoned,
+        ),
+    ]
+
+
+def _text(name: str) -> dynamodb.Attribute:
+    return dynamodb.Attribute(name=name, type=dynamodb.AttributeType.STRING)
