@@ -1,5 +1,7 @@
 """The `filewharf` command: a table of subcommands, each imported only when it is run."""
 
+import io
+import sys
 from pkgutil import resolve_name
 from typing import Any
 
@@ -21,7 +23,7 @@ COMMANDS = {
     "unsend": ("filewharf_client.commands.webfolders:unsend", "Delete what you sent."),
     "upload": ("filewharf_client.commands.files:upload", "Add a file to the project."),
     "ls": ("filewharf_client.commands.files:ls", "List the project's files."),
-    "rm": ("filewharf_client.commands.files:rm", "Delete files."),
+    "rm": ("filewharf_client.commands.files:rm", "Delete files for good."),
     "link": ("filewharf_client.commands.files:link", "Make a link to a file."),
     "links": ("filewharf_client.commands.files:links", "List a file's links."),
     "revoke": ("filewharf_client.commands.files:revoke", "Revoke a link."),
@@ -55,8 +57,8 @@ class LazyGroup(click.Group):
         except BrokenPipeError:
             raise  # click ends quietly when the reader of a pipe has gone
         except OSError as error:
-            cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-            raise click.ClickException(printable(cause)) from error
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(printable(f"{place}{error.strerror or error}")) from error
 
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
@@ -67,3 +69,5 @@ def main() -> None:
     FILEWHARF_URL names the service (http://127.0.0.1:8000 unless set), and FILEWHARF_API_KEY holds
     a project's key.
     """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name may be in a script the locale lacks

@@ -29,7 +29,7 @@ class RestoredFile(Model):
 class Webhook(Model):
     id: str
     url: str
-    events: list[str] | None
+    events: list[str]
     created_at: datetime
 
 

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from datetime import timedelta
@@ -6,6 +7,7 @@ import pytest
 
 from filewharf_client.cli import COMMANDS
 from filewharf_client.commands.options import parse_expiry, parse_size
+from tests.servers import COMMAND
 
 
 def test_help_lists_every_command_and_imports_none():
@@ -25,6 +27,12 @@ def test_help_lists_every_command_and_imports_none():
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_in_the_table_loads(filewharf, name):
     assert f" {name} [OPTIONS]" in filewharf(name, "--help").stdout
+
+
+def test_a_name_that_the_locale_cannot_show_is_still_listed(owner, make_file):
+    owner.upload(make_file("é要.txt"))
+    latin = os.environ | {"PYTHONIOENCODING": "latin-1"}
+    assert subprocess.check_output([COMMAND, "ls"], env=latin).endswith(b"\xe9?.txt\n")
 
 
 def test_an_error_from_a_service_is_one_harmless_line(filewharf, scripted, monkeypatch):

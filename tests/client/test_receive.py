@@ -4,13 +4,13 @@ from dataclasses import replace
 from io import BytesIO
 
 import pytest
-from tests.servers import embedded_server
 from urllib3 import HTTPResponse
 
 from filewharf_client import Client, FilewharfError, IntegrityError, ServiceError, client, rfc8188
 from filewharf_client.links import FolderLink, SecretKey
 from filewharf_client.sources import Source
 from tests.client.folders import entries
+from tests.servers import embedded_server
 
 CHUNK = 10 * 1024 * 1024
 

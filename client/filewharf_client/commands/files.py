@@ -99,7 +99,7 @@ def ls(limit: int | None, as_json: bool) -> None:
 @click.argument("file_ids", nargs=-1, required=True)
 @options.as_json
 def rm(file_ids: tuple[str, ...], as_json: bool) -> None:
-    """Delete files. Their links and tokens stop working at once."""
+    """Delete files for good. Their links and tokens stop working at once."""
     deleted = options.for_each(file_ids, options.connect().files.delete, "Deleted")
     if as_json:
         print_json({"deleted": deleted})

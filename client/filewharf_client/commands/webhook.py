@@ -79,4 +79,4 @@ def deliveries(webhook_id: str, limit: int | None, as_json: bool) -> None:
 
 
 def _events(hook: Webhook) -> str:
-    return ",".join(hook.events or ["all"])
+    return ",".join(hook.events)
