@@ -1,0 +1,21 @@
+"""Serve the pages that run in the browser: send, receive and the console."""
+
+from filewharf.core.webfolders.lifecycle import MOST_FILES, MOST_FILES_ANONYMOUS
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.guards import OPEN
+from filewharf.plumbing.reply import RawReply
+from filewharf_functions.web.api import readable, route
+from filewharf_functions.web.rendering import page
+
+_TEMPLATES = {"/": "send", "/w/{folder_id}": "receive", "/console": "console"}
+
+
+@route(*readable(*_TEMPLATES), guard=OPEN)
+def handler(call: Call) -> RawReply:
+    return page(
+        call,
+        _TEMPLATES[call.request.route.partition(" ")[2]],
+        settings=call.core.settings,
+        most_files=MOST_FILES,
+        most_files_anonymous=MOST_FILES_ANONYMOUS,
+    )

@@ -1,0 +1,16 @@
+"""What a visitor's URL shows, passed on unchanged to the pages that it links to."""
+
+from urllib.parse import urlencode
+
+from filewharf.plumbing.request import Request
+
+
+def carried(request: Request, *names: str, **more: str) -> str:
+    """A query string of the named parameters and `more`, or nothing if all are unset."""
+    values = {name: request.query.get(name) for name in names} | more
+    query = urlencode({name: value for name, value in values.items() if value})
+    return f"?{query}" if query else ""
+
+
+def credentials(request: Request) -> str:
+    return carried(request, "Expires", "Signature", "pass")

@@ -1,0 +1,42 @@
+"""Show a file, its details or its downloads; or hand its bytes to a download tool."""
+
+from filewharf.core.files.library import Located
+from filewharf.core.sharing.exposure import Exposed
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.needs import GRANT_DOWNLOADS
+from filewharf.plumbing.reply import RawReply
+from filewharf.plumbing.serving import serve
+from filewharf.plumbing.urls import shown_in
+from filewharf_functions.web.api import readable, route, wants_page
+from filewharf_functions.web.carried import credentials
+from filewharf_functions.web.rendering import page
+
+_PATH = "/f/{handle}"
+_PREVIEW_WIDTH = 1000
+
+
+@route(
+    *readable(_PATH, f"{_PATH}/content", f"{_PATH}/info", f"{_PATH}/stats"), needs=GRANT_DOWNLOADS
+)
+def handler(call: Call, handle: str) -> RawReply:
+    request = call.request
+    exposed = call.core.exposure.by_handle(handle, shown_in(request.query))
+    view = request.route.partition(_PATH)[2]
+    if view == "/content" or not (view or wants_page(request)):
+        return serve(call, exposed.file, inline=False)
+    return page(
+        call,
+        "file",
+        file=exposed.file,
+        view=view,
+        credentials=credentials(request),
+        preview=_preview(call, exposed),
+    )
+
+
+def _preview(call: Call, exposed: Exposed) -> str | None:
+    """Only where the page is open for good, so the picture's URL never outlives the visitor's."""
+    _, file, lineage = exposed
+    if file.is_raster and file.permanent and lineage.open and not file.restricted:
+        return call.urls.variant(Located(file, lineage), _PREVIEW_WIDTH)
+    return None

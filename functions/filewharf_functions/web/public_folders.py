@@ -1,0 +1,28 @@
+"""Search a project's public folders by the start of their name."""
+
+from filewharf.core.layout import Space
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Name, QueryInput, parse
+from filewharf.plumbing.needs import queries, reads
+from filewharf.plumbing.reply import RawReply
+from filewharf.ports.table import Index
+from filewharf_functions.web.api import readable, route
+from filewharf_functions.web.carried import carried
+from filewharf_functions.web.rendering import page
+
+
+class Search(QueryInput):
+    name: Name | None = None
+    cursor: str | None = None
+
+
+@route(
+    *readable("/folders/{project_id}"),
+    needs=reads(Space.PROJECT, Space.FOLDER) | queries(Index.LISTING),
+)
+def handler(call: Call, project_id: str) -> RawReply:
+    search = parse(Search, {name: typed.strip() for name, typed in call.request.query.items()})
+    name = search.name or ""
+    found = call.core.exposure.public_folders(project_id, name, search.cursor)
+    next_page = found.cursor and carried(call.request, "name", cursor=found.cursor)
+    return page(call, "public_folders", name=name, found=found.entries, next_page=next_page)

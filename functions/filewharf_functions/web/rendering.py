@@ -1,0 +1,90 @@
+"""Turning a template into a reply, under a policy that lets only our own scripts run."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+from filewharf.core.files.names import essence
+from filewharf.plumbing.call import Call
+from filewharf.plumbing.reply import RawReply, Reply
+from filewharf.units import KIB, iso, to_datetime
+from filewharf_functions.web import assets
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+def page(call: Call, template: str, **values: object) -> RawReply:
+    """A page that may reach storage and the CDN, which on AWS have hosts of their own."""
+    bases = (call.core.ports.keys.signer().bucket_url, call.urls.cdn)
+    origins = sorted({f"{url.scheme}://{url.netloc}" for url in map(urlsplit, bases) if url.netloc})
+    return Reply(200, _render(template, values), _headers(origins))
+
+
+def error_page(status: int, template: str, **values: object) -> RawReply:
+    return Reply(status, _render(template, values), _headers(()))
+
+
+def _headers(origins: Iterable[str]) -> dict[str, str]:
+    reachable = " ".join(("'self'", *origins))
+    policy = (
+        "default-src 'none'",
+        "script-src 'self'",
+        "style-src 'self'",
+        f"connect-src {reachable}",
+        f"img-src {reachable} blob:",
+        "media-src blob:",
+        "worker-src 'self'",
+        "frame-src 'self'",
+        "form-action 'self'",
+        "base-uri 'none'",
+        "frame-ancestors 'none'",
+        "require-trusted-types-for 'script'",
+        "trusted-types download-worker",
+    )
+    return {
+        "content-type": "text/html; charset=utf-8",
+        "content-security-policy": "; ".join(policy),
+        "cross-origin-opener-policy": "same-origin",
+        "x-robots-tag": "noindex",
+    }
+
+
+def _render(template: str, values: dict[str, object]) -> str:
+    return _environment().get_template(f"{template}.html").render(values)
+
+
+@cache
+def _environment() -> "Environment":
+    # Imported here because static files and downloads render nothing, and would pay at start-up.
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals["asset"] = assets.url
+    environment.filters.update(size=_size, iso=iso, utc=_utc, icon_name=_icon_name)
+    return environment
+
+
+def _size(count: int) -> str:
+    amount, unit = float(count), "B"
+    for larger in ("KiB", "MiB", "GiB", "TiB"):
+        if round(amount, 1) >= KIB:
+            amount, unit = amount / KIB, larger
+    return f"{amount:.1f}".removesuffix(".0") + f" {unit}"
+
+
+def _utc(moment: int) -> str:
+    return to_datetime(moment).strftime("%d %b %Y, %H:%M UTC")
+
+
+def _icon_name(content_type: str) -> str:
+    kind = essence(content_type).partition("/")[0]
+    return kind if kind in ("image", "audio", "video") else "file"

@@ -1,0 +1,9 @@
+// A file's page, which is whole without this.
+
+import { showLocalTimes } from "../ui/format.js";
+
+showLocalTimes();
+
+// A file can claim to be an image and not be one.
+const preview = document.querySelector("img.preview");
+preview?.decode().catch(() => preview.remove());
