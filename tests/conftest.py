@@ -24,6 +24,7 @@ os.environ.pop("AWS_PROFILE", None)
 def pytest_addoption(parser):
     parser.addoption("--service-url", help="Test this deployment, not a new embedded server")
     parser.addoption("--admin-token", help="The operator token of --service-url")
+    parser.addoption("--dynamodb-url", help="Hold this DynamoDB to the table's contract, races too")
 
 
 @pytest.fixture(scope="session")

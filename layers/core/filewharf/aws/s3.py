@@ -29,6 +29,8 @@ class S3Blobs:
     def versions(self, prefix: str, after: str = "") -> Iterator[Version]:
         start = {"KeyMarker": after} if after else {}
         for v in self._entries("list_object_versions", "Versions", Prefix=prefix, **start):
+            if v["Key"] == after:  # S3 starts after its marker, and emulators at it.
+                continue
             modified = to_moment(v["LastModified"])
             yield Version(v["Key"], v["VersionId"], v["Size"], v["ETag"].strip('"'), modified)
 

@@ -1,0 +1,44 @@
+import json
+
+import pytest
+
+from filewharf.aws.messaging import BusEvents, SqsJobs
+from filewharf.ports.messaging import Queue
+
+
+@pytest.fixture(params=["sqlite", "sqs"])
+def jobs(request):
+    """The port, and a way to take what waits in a queue."""
+    if request.param == "sqlite":
+        queues = request.getfixturevalue("queues")
+        return queues, lambda queue: [message.body for message in queues.receive(queue, 10)]
+    sqs = request.getfixturevalue("aws")("sqs")
+    urls = {queue: sqs.create_queue(QueueName=f"contract-{queue}")["QueueUrl"] for queue in Queue}
+    return SqsJobs(urls), lambda queue: bodies(sqs, urls[queue])
+
+
+def bodies(sqs, url):
+    received = sqs.receive_message(QueueUrl=url, MaxNumberOfMessages=10)
+    return [message["Body"] for message in received.get("Messages", [])]
+
+
+def test_a_job_waits_in_its_own_queue_and_is_hidden_once_taken(jobs):
+    port, take = jobs
+    port.send(Queue.CLEANUP, '{"name": "名"}')
+    assert take(Queue.IMPORTS) == []
+    assert take(Queue.CLEANUP) == ['{"name": "名"}']
+    assert take(Queue.CLEANUP) == []
+
+
+def test_an_event_reaches_a_rule_on_the_bus(aws):
+    events, sqs = aws("events"), aws("sqs")
+    url = sqs.create_queue(QueueName="contract-subscriber")["QueueUrl"]
+    arn = sqs.get_queue_attributes(QueueUrl=url, AttributeNames=["QueueArn"])["Attributes"]
+    rule = {"EventBusName": "contract"}
+    events.create_event_bus(Name="contract")
+    pattern = json.dumps({"source": ["filewharf"], "detail-type": ["file.uploaded"]})
+    events.put_rule(Name="uploads", EventPattern=pattern, **rule)
+    events.put_targets(Rule="uploads", Targets=[{"Id": "1", "Arn": arn["QueueArn"]}], **rule)
+    for event_type in ("file.deleted", "file.uploaded"):
+        BusEvents("contract").publish(event_type, json.dumps({"type": event_type}))
+    assert [json.loads(body)["detail"] for body in bodies(sqs, url)] == [{"type": "file.uploaded"}]
