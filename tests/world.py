@@ -2,7 +2,8 @@
 
 from contextlib import contextmanager
 
-from starlette.testclient import TestClient
+import anyio
+import httpx
 
 from filewharf.core.records import Record
 from filewharf.ports.table import Key
@@ -28,8 +29,15 @@ class World:
 
     def client_at(self, address):
         """A client that the service takes to be at `address`. No socket is opened."""
-        app = application(self.runtime)
-        return TestClient(app, URL, follow_redirects=False, client=(address, 1))
+        asgi = httpx.ASGITransport(application(self.runtime), client=(address, 1))
+
+        async def exchange(request):
+            response = await asgi.handle_async_request(request)
+            content = await response.aread()
+            return httpx.Response(response.status_code, headers=response.headers, content=content)
+
+        transport = httpx.MockTransport(lambda request: anyio.run(exchange, request))
+        return httpx.Client(base_url=URL, transport=transport)
 
     def work(self):
         """Run the workers until their queues are empty."""

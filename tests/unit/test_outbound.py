@@ -1,0 +1,132 @@
+"""The address rule as a pure function, and the client against servers started here."""
+
+import socket
+import time
+
+import pytest
+
+from filewharf.outbound.addresses import Target, is_public
+from filewharf.outbound.client import HttpOutbound
+from filewharf.ports.outbound import OutboundError
+from tests.servers import other_site
+
+TRUSTING = HttpOutbound(["127.0.0.1"])
+
+NOT_PUBLIC = """
+0.0.0.0 10.1.2.3 100.64.0.1 127.0.0.1 169.254.169.254 172.16.0.1 192.0.0.8 192.0.2.1 192.168.1.1
+198.18.0.1 224.0.0.1 240.0.0.1 255.255.255.255 :: ::1 ::127.0.0.1 ::ffff:10.0.0.1 64:ff9b::a00:1
+2001::1 2001:db8::1 2002:a00:1::1 fc00::1 fd00:ec2::254 fe80::1 ff02::1
+"""
+
+
+def fetched(outbound, url, seconds=5):
+    with outbound.fetch(url, seconds) as remote:
+        return remote.name, b"".join(remote.content)
+
+
+@pytest.mark.parametrize("address", NOT_PUBLIC.split())
+def test_addresses_that_are_not_public(address):
+    assert not is_public(address)
+
+
+@pytest.mark.parametrize("address", ["8.8.8.8", "172.32.0.1", "2606:4700::1", "::ffff:8.8.8.8"])
+def test_addresses_that_are_public(address):
+    assert is_public(address)
+
+
+@pytest.mark.parametrize(
+    ("url", "reason"),
+    [
+        ("file:///etc/passwd", "only http and https"),
+        ("example.com/a", "only http and https"),
+        ("http://user:pw@example.com/", "user name or password"),
+        ("http://example.com:99999/", "not a valid URL"),
+        ("http://[::1/", "not a valid URL"),
+        ("http://example.com/" + "a" * 2048, "longer than"),
+        *(
+            (f"http://{host}/", "not a public address")
+            for host in ("LocalHost.", "2130706433", "0x7f.1", "[::ffff:127.0.0.1]", "①②⑦.0.0.1")
+        ),
+    ],
+)
+def test_urls_that_are_refused_without_a_look_up(url, reason):
+    with pytest.raises(OutboundError, match=reason):
+        Target.of(url, ())
+
+
+def test_a_url_in_any_script_becomes_a_plain_request():
+    target = Target.of(" HTTPS://Bücher.example/名 a?q=é#top", ())
+    assert target[:4] == (True, "xn--bcher-kva.example", 443, "/%E5%90%8D%20a?q=%C3%A9")
+
+
+def test_a_named_host_may_be_private_and_its_port_can_be_named_too():
+    assert Target.of("http://10.0.0.1:81/", ["10.0.0.1:81"]).trusted
+    with pytest.raises(OutboundError):
+        Target.of("http://10.0.0.1:82/", ["10.0.0.1:81"])
+
+
+def test_a_name_that_resolves_to_a_private_address_is_never_connected_to(monkeypatch):
+    seen = []
+    with other_site(seen.append) as site:
+        port = int(site.rpartition(":")[2])
+        answer = [(socket.AF_INET, socket.SOCK_STREAM, 0, "", ("127.0.0.1", port))]
+        monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: answer)
+        with pytest.raises(OutboundError, match=r"files\.test is not a public address"):
+            fetched(HttpOutbound([]), f"http://files.test:{port}/")
+    assert seen == []
+
+
+def test_the_connection_goes_to_the_address_that_was_checked(monkeypatch):
+    names, look_up = [], socket.getaddrinfo
+
+    def resolve(host, *args, **options):
+        names.append(host)
+        return look_up("127.0.0.1", *args, **options)
+
+    with other_site(lambda request: request.reply(body=request.headers["Host"].encode())) as site:
+        host = site.replace("http://127.0.0.1", "files.test")
+        monkeypatch.setattr(socket, "getaddrinfo", resolve)
+        assert fetched(HttpOutbound(["files.test"]), f"http://{host}/")[1] == host.encode()
+    assert names == ["files.test", "127.0.0.1"]
+
+
+def test_every_redirect_is_checked():
+    seen = []
+    with (
+        other_site(seen.append) as inner,
+        other_site(lambda request: request.reply(302, location=inner)) as outer,
+        pytest.raises(OutboundError, match="not a public address"),
+    ):
+        fetched(HttpOutbound([outer.removeprefix("http://")]), outer)
+    assert seen == []
+
+
+@pytest.mark.parametrize(
+    ("respond", "reason"),
+    [
+        (lambda request: request.reply(302, location="/again"), "redirects more than 5 times"),
+        (lambda request: request.reply(404), "the server answered 404"),
+        (lambda request: request.wfile.write(b"nonsense"), "the connection failed"),
+    ],
+)
+def test_a_failure_gives_its_reason(respond, reason):
+    with other_site(respond) as site, pytest.raises(OutboundError, match=reason):
+        fetched(TRUSTING, site)
+
+
+@pytest.mark.parametrize("opening", [b"HTTP/1.0 200 OK\r\nX: ", b"HTTP/1.0 200 OK\r\n\r\n"])
+def test_a_server_that_drips_is_cut_off_and_not_taken_for_finished(opening):
+    def drip(request):
+        request.wfile.write(opening)
+        for _ in range(200):
+            request.wfile.write(b"x")
+            time.sleep(0.05)
+
+    with other_site(drip) as site, pytest.raises(OutboundError, match=r"longer than 0\.3 seconds"):
+        fetched(TRUSTING, site, 0.3)
+
+
+def test_the_servers_own_name_for_a_file_is_used_without_its_path():
+    header = "attachment; filename*=UTF-8''..%2F%E5%90%8D.txt"
+    with other_site(lambda request: request.reply(body=b"x", content_disposition=header)) as site:
+        assert fetched(TRUSTING, f"{site}/download") == ("名.txt", b"x")
