@@ -1,5 +1,6 @@
 """Serve the pages that run in the browser: send, receive and the console."""
 
+from filewharf.core.messages import EventType
 from filewharf.core.webfolders.lifecycle import MOST_FILES, MOST_FILES_ANONYMOUS
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.guards import OPEN
@@ -16,6 +17,7 @@ def handler(call: Call) -> RawReply:
         call,
         _TEMPLATES[call.request.route.partition(" ")[2]],
         settings=call.core.settings,
+        event_types=EventType,
         most_files=MOST_FILES,
         most_files_anonymous=MOST_FILES_ANONYMOUS,
     )

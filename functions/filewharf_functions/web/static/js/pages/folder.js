@@ -17,6 +17,7 @@ document.addEventListener("click", (event) => {
   const request = new XMLHttpRequest();
   request.open("GET", location.href);
   request.responseType = "document";
-  request.onloadend = () => location.assign(request.response?.getElementById(link.id) ?? location.href);
+  request.onloadend = () =>
+    location.assign(request.response?.getElementById(link.id) ?? location.href);
   request.send();
 });

@@ -20,7 +20,11 @@ async function download({ password }) {
 
   const again = h("a", { href: granted.url }, "start it again");
   const minutes = count(Math.max(1, Math.floor(granted.expires_in / 60)), "minute");
-  const text = ["Your download has started. If it breaks, ", again, ` within ${minutes}: that does not count.`];
+  const text = [
+    "Your download has started. If it breaks, ",
+    again,
+    ` within ${minutes}: that does not count.`,
+  ];
   const notice = h("p.notice.good", { role: "status", tabindex: -1 }, text);
   form.replaceWith(notice);
   notice.focus();

@@ -38,7 +38,13 @@ export function iconButton(symbol, label, onclick) {
 }
 
 export function emptyState(symbol, title, text, { action, heading = "h2" } = {}) {
-  return h("div.empty", h("span.emblem.quiet", icon(symbol)), h(heading, title), h("p", text), action);
+  return h(
+    "div.empty",
+    h("span.emblem.quiet", icon(symbol)),
+    h(heading, title),
+    h("p", text),
+    action,
+  );
 }
 
 export const loading = (text = "Loading…") => h("p.loading", { role: "status" }, text);

@@ -9,7 +9,8 @@ export function size(bytes) {
   return `${Number(bytes.toFixed(1))} ${UNITS[unit]}`;
 }
 
-export const count = (amount, noun) => `${amount.toLocaleString("en")} ${noun}${amount === 1 ? "" : "s"}`;
+export const count = (amount, noun) =>
+  `${amount.toLocaleString("en")} ${noun}${amount === 1 ? "" : "s"}`;
 
 export const date = (text) => DATE.format(new Date(text));
 

@@ -27,7 +27,8 @@ export function onSubmit(form, action) {
 
 /** `control` is an element, or the attributes of an input. */
 export function field(label, control, hint) {
-  const input = control instanceof Element ? control : h("input", { autocomplete: "off", ...control });
+  const input =
+    control instanceof Element ? control : h("input", { autocomplete: "off", ...control });
   const id = `hint-${++hints}`;
   if (hint) input.setAttribute("aria-describedby", id);
   return h("div", h("label.field", label, input), hint && h("p.hint", { id }, hint));
@@ -37,7 +38,12 @@ export const checkbox = (label, attributes) =>
   h("label.check", h("input", { type: "checkbox", ...attributes }), label);
 
 export function copyField(label, value, { primary = false } = {}) {
-  const input = h("input", { readonly: true, value, "aria-label": label, onfocus: () => input.select() });
+  const input = h("input", {
+    readonly: true,
+    value,
+    "aria-label": label,
+    onfocus: () => input.select(),
+  });
   const button = copyButton(label, value);
   button.classList.toggle("primary", primary);
   return h("div.joined", input, button);
@@ -54,5 +60,10 @@ export function copyButton(label, value) {
       toast("The browser did not allow copying. Select the text and copy it.");
     }
   }
-  return h("button.button", { type: "button", "aria-label": `Copy ${label}`, onclick }, icon("copy"), text);
+  return h(
+    "button.button",
+    { type: "button", "aria-label": `Copy ${label}`, onclick },
+    icon("copy"),
+    text,
+  );
 }

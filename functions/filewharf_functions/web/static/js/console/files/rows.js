@@ -1,0 +1,68 @@
+// A file or folder as a row, with what can be done to it.
+
+import { h, icon, iconButton, named } from "../../ui/dom.js";
+import { count, date, size } from "../../ui/format.js";
+import { reporting, row } from "../list.js";
+import { menu } from "../menu.js";
+import { downloadUrl } from "./library.js";
+import { thumbnail } from "./thumbnails.js";
+
+const BADGES = [null, "Unlisted", "Public"];
+
+export const folderHref = (client, id) => `#/projects/${client.id}/files${id ? `/${id}` : ""}`;
+
+/** `place` is `{ client, list, trail }`: where the entry is shown. */
+export function entryRow(place, entry) {
+  const action = (module, name) => async () => (await import(module))[name](place, entry);
+  const hasFolders = place.client.has("yetishare");
+  const common = [
+    hasFolders && ["Rename", action("./changes.js", "rename")],
+    hasFolders && ["Move", action("./move.js", "move")],
+    ["Delete", action("./changes.js", "remove")],
+  ];
+  return entry.isFolder
+    ? folderRow(place.client, entry, action("./sharing.js", "share"), common)
+    : fileRow(place.client, entry, action("./links.js", "manageLinks"), common);
+}
+
+function folderRow(client, folder, share, common) {
+  const link = h("a.row-name.cover", { href: folderHref(client, folder.id) }, named(folder.name));
+  const facts = [
+    folder.folders && count(folder.folders, "folder"),
+    count(folder.files, "file"),
+    size(folder.size),
+  ];
+  const badge =
+    BADGES[folder.visibility] &&
+    h("span.badge", folder.hasPassword && icon("lock"), BADGES[folder.visibility]);
+  const actions = h(
+    "div.row-actions",
+    iconButton("link", `Share ${folder.name}`, reporting(share)),
+    menu(`More for ${folder.name}`, common),
+  );
+  return row(
+    h("span.tile.folder", icon("folder")),
+    link,
+    facts.filter(Boolean).join(" · "),
+    badge,
+    actions,
+  );
+}
+
+function fileRow(client, file, manageLinks, common) {
+  async function download() {
+    h("a", { href: await downloadUrl(client, file), target: "_blank", rel: "noopener" }).click();
+  }
+  const canDownload = client.has("yetishare") || client.has("xfiles");
+  const actions = h(
+    "div.row-actions",
+    client.has("4file") && iconButton("link", `Links to ${file.name}`, reporting(manageLinks)),
+    menu(`More for ${file.name}`, [canDownload && ["Open or download", download], ...common]),
+  );
+  return row(
+    thumbnail(client, file),
+    file.name,
+    `${size(file.size)} · ${date(file.created)}`,
+    actions,
+  );
+}

@@ -1,0 +1,78 @@
+// A project's uploads, which go on while the operator looks at other views.
+
+import { fill, h, iconButton } from "../../ui/dom.js";
+import { TransferRow, holdingPage } from "../../ui/transfer.js";
+import { createFolder, fromFourfile } from "./library.js";
+
+const byProject = new Map();
+
+export function uploadsOf(client) {
+  if (!byProject.has(client.id)) byProject.set(client.id, new Uploads(client));
+  return byProject.get(client.id);
+}
+
+class Uploads {
+  #client;
+  #lanes = [Promise.resolve(), Promise.resolve()];
+  element = h("ul.card.rows.uploads", { "aria-label": "Uploads" });
+
+  /** Called with the id of a folder and what was added to it. */
+  onAdded = () => {};
+
+  constructor(client) {
+    this.#client = client;
+  }
+
+  add(picked, folderId) {
+    const folders = new Map([["", Promise.resolve(folderId)]]);
+    for (const { file, path } of picked) {
+      const row = new TransferRow(path, file.size);
+      this.element.append(row.element);
+      this.#queue({ file, path, row, parent: () => this.#folderFor(path, folders) });
+    }
+  }
+
+  #queue(job) {
+    const stop = new AbortController();
+    const cancel = iconButton("close", `Cancel ${job.path}`, () => {
+      stop.abort();
+      job.row.element.remove();
+    });
+    job.row.say("Waiting");
+    fill(job.row.actions, cancel);
+    const run = () =>
+      this.#upload(job, stop.signal).catch((error) => {
+        job.row.fail(error.message);
+        job.row.actions.prepend(
+          h("button.button", { onclick: () => this.#queue(job) }, "Try again"),
+        );
+      });
+    this.#lanes.push(holdingPage(this.#lanes.shift().then(run)));
+  }
+
+  async #upload({ file, row, parent }, signal) {
+    const { uploadDirect } = await import("./direct-upload.js");
+    signal.throwIfAborted();
+    const folderId = await parent();
+    const onProgress = (bytes) => row.progress("Uploading", bytes);
+    const uploaded = await uploadDirect(this.#client, file, folderId, { onProgress, signal });
+    row.element.remove();
+    this.onAdded(folderId, { ...fromFourfile(uploaded), type: file.type });
+  }
+
+  /** The id of the folder that `path` lies in, made once however many files need it. */
+  #folderFor(path, folders) {
+    const steps = this.#client.has("yetishare") ? path.split("/").slice(0, -1) : [];
+    const above = steps.join("/");
+    if (!folders.has(above)) {
+      const made = this.#folderFor(above, folders).then(async (parentId) => {
+        const folder = await createFolder(this.#client, parentId, steps.at(-1));
+        this.onAdded(parentId, folder);
+        return folder.id;
+      });
+      made.catch(() => folders.delete(above));
+      folders.set(above, made);
+    }
+    return folders.get(above);
+  }
+}

@@ -1,0 +1,83 @@
+// A list that loads a page at a time, with its loading, empty and error states.
+//
+// A change is applied to the rows in place: on AWS, a listing can lag behind a write.
+
+import { errorNotice, fill, h, loading, named, toast } from "../ui/dom.js";
+
+export class PagedList {
+  #rows = h("ul.rows");
+  #foot = h("div");
+  #byId = new Map();
+  #source;
+  #whole = false;
+  element = h("div", this.#rows, this.#foot);
+
+  /** `load(cursor)` gives `[items, nextCursor]`, and `render(item, list)` a row. */
+  constructor({ load, render, empty, idOf = (item) => item.id }) {
+    this.#source = { load, render, empty, idOf };
+    this.#load();
+  }
+
+  /** Shows an item where it already is, or else first. */
+  put(item) {
+    const known = this.#byId.get(this.#source.idOf(item));
+    const row = this.#render(item);
+    if (known) known.replaceWith(row);
+    else this.#rows.prepend(row);
+    this.#settle();
+    if (known) keepFocusAt(row);
+  }
+
+  remove(item) {
+    const row = this.#byId.get(this.#source.idOf(item));
+    const neighbour = row?.nextElementSibling ?? row?.previousElementSibling;
+    row?.remove();
+    this.#byId.delete(this.#source.idOf(item));
+    this.#settle();
+    keepFocusAt(neighbour);
+  }
+
+  async #load(cursor) {
+    const button = (label, from) =>
+      h("button.button", { type: "button", onclick: () => this.#load(from) }, label);
+    fill(this.#foot, loading());
+    try {
+      const [items, next] = await this.#source.load(cursor);
+      const unseen = items.filter((item) => !this.#byId.has(this.#source.idOf(item)));
+      const rows = unseen.map((item) => this.#render(item));
+      this.#rows.append(...rows);
+      this.#whole = !next;
+      if (next) fill(this.#foot, h("div.card-foot", button("Show more", next)));
+      this.#settle();
+      if (cursor) keepFocusAt(rows[0]);
+    } catch (error) {
+      fill(
+        this.#foot,
+        h("div.padded.stack", errorNotice(error.message), button("Try again", cursor)),
+      );
+    }
+  }
+
+  #render(item) {
+    const row = this.#source.render(item, this);
+    this.#byId.set(this.#source.idOf(item), row);
+    return row;
+  }
+
+  #settle() {
+    if (this.#whole) fill(this.#foot, !this.#byId.size && this.#source.empty);
+  }
+}
+
+/** `name` is an element or a user's text. */
+export function row(tile, name, detail, ...after) {
+  const title = name instanceof Element ? name : h("p.row-name", named(name));
+  return h("li.row", tile, h("div.row-text", title, detail && h("p.row-detail", detail)), after);
+}
+
+/** A click handler for an action that has no form to show its error in. */
+export const reporting = (action) => () => action().catch((error) => toast(error.message));
+
+function keepFocusAt(row) {
+  if (document.activeElement === document.body) row?.querySelector("a, button")?.focus();
+}

@@ -1,0 +1,58 @@
+// A project's name, limits and keys, for the views that create and change it.
+
+import { closed, openDialog } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { copyField, field } from "../ui/forms.js";
+
+const UNITS = { TiB: 2 ** 40, GiB: 2 ** 30, MiB: 2 ** 20, bytes: 1 };
+
+export function projectFields({
+  name,
+  quota_bytes: quota = null,
+  rate_limit_per_minute: rate,
+} = {}) {
+  const unit = quota ? Object.values(UNITS).find((bytes) => quota % bytes === 0) : UNITS.GiB;
+  const options = Object.entries(UNITS).map(([label, value]) =>
+    h("option", { value, selected: value === unit }, label),
+  );
+  const amount = { type: "number", name: "quota", min: 0, step: "any", placeholder: "No limit" };
+  const calls = { type: "number", name: "rate", min: 1, value: rate, required: Boolean(rate) };
+  return [
+    field("Name", { name: "name", value: name, required: true, maxlength: 100 }),
+    h(
+      "div.columns",
+      h(
+        "div.quota",
+        field("Storage quota", { ...amount, value: quota === null ? null : quota / unit }),
+        h("select", { name: "unit", "aria-label": "Unit" }, options),
+      ),
+      field("Calls a minute", { ...calls, placeholder: "The service’s default" }),
+    ),
+  ];
+}
+
+export const projectValues = ({ name, quota, unit, rate }) => ({
+  name,
+  quota_bytes: quota === "" ? undefined : Math.round(quota * unit),
+  rate_limit_per_minute: rate === "" ? undefined : Number(rate),
+});
+
+export function showKeys({ api_key: apiKey, yetishare }) {
+  const keys = {
+    "API key": apiKey,
+    "YetiShare key1": yetishare?.key1,
+    "YetiShare key2": yetishare?.key2,
+  };
+  return showSecrets("The project’s keys", keys);
+}
+
+export function showSecrets(title, secrets) {
+  const given = Object.entries(secrets).filter(([, value]) => value);
+  const dialog = openDialog(
+    title,
+    h("p.notice.warning", "Copy what you need now. It is shown only this once."),
+    given.map(([label, value]) => h("div.field", label, copyField(label, value))),
+    h("div.dialog-actions", h("button.button.primary", { onclick: () => dialog.close() }, "Done")),
+  );
+  return closed(dialog);
+}

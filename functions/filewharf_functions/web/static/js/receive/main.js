@@ -1,0 +1,56 @@
+// Opening a WebFolder: its key is checked before anything is shown.
+
+import { safePaths } from "../save/paths.js";
+import { emptyState, fill, h } from "../ui/dom.js";
+import { NEEDS_HTTPS, SecretKey } from "../webfolder/key.js";
+import { RemoteFolder } from "../webfolder/remote.js";
+import { FolderView } from "./folder.js";
+
+const COPY_ALL =
+  "Copy the whole link, with the 22 characters after #, or ask the sender for it again.";
+
+const main = document.getElementById("main");
+const remote = new RemoteFolder(location.pathname.split("/")[2]);
+
+// Pasting the whole link over a cut one changes only the fragment, which loads nothing.
+window.addEventListener("hashchange", () => location.reload());
+open().catch(refuse);
+
+async function open() {
+  const key = SecretKey.fromFragment(location.hash);
+  if (!window.isSecureContext) return explain("lock", "This page cannot decrypt", NEEDS_HTTPS);
+  if (!location.hash) return explain("key", "This link has no key", COPY_ALL);
+  if (!key) return explain("key", "This link’s key is damaged", COPY_ALL);
+  const listing = await remote.listing();
+  if ((await key.open(listing.ske)) === null)
+    return explain("key", "This key does not fit", COPY_ALL);
+
+  const names = await Promise.all(listing.files.map(({ filename }) => key.open(filename)));
+  const paths = safePaths(names.map((name) => name ?? "Unreadable name"));
+  const view = new FolderView(remote, key, listing, paths, refuse);
+  document.title = `${listing.title} · filewharf`;
+  fill(main, view.element);
+  await view.follow();
+}
+
+function refuse(error) {
+  const advice = "Ask the sender to send them again.";
+  if (error.code === "expired") explain("clock", "These files have expired", advice);
+  else if (error.status === 404)
+    explain("clock", "These files are gone", `They expired or were deleted. ${advice}`);
+  else {
+    const retry = h("button.button", { onclick: () => location.reload() }, "Try again");
+    explain("alert", "The folder could not be opened", error.message, retry);
+  }
+}
+
+function explain(symbol, title, text, action) {
+  fill(
+    main,
+    h(
+      "section.card",
+      { role: "alert" },
+      emptyState(symbol, title, text, { action, heading: "h1" }),
+    ),
+  );
+}

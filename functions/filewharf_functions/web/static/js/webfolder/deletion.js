@@ -1,0 +1,13 @@
+// The sender's button, on the page that sends and on the one that receives.
+
+import { confirm } from "../ui/dialog.js";
+import { h, icon } from "../ui/dom.js";
+
+export function deleteButton(remote, onDeleted) {
+  async function onclick() {
+    const text = "The link stops working at once, for everyone. This cannot be undone.";
+    if (await confirm("Delete these files?", text, "Delete", "danger", () => remote.delete()))
+      onDeleted();
+  }
+  return h("button.button.risky", { onclick }, icon("trash"), "Delete files");
+}

@@ -1,0 +1,49 @@
+// A WebFolder's key. Its text is what stands after # in the link, and goes into no request.
+
+import { toBlob } from "../bytes.js";
+import { decrypt, encrypt } from "./rfc8188.js";
+
+export const NEEDS_HTTPS = "Browsers offer encryption only to pages that are served over HTTPS.";
+
+export class SecretKey {
+  constructor(text) {
+    this.text = text;
+    this.raw = fromBase64(text);
+  }
+
+  static generate() {
+    const text = toBase64(crypto.getRandomValues(new Uint8Array(16)));
+    return new SecretKey(text.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", ""));
+  }
+
+  /** Null unless the fragment holds a key. Padding, and a sentence's punctuation, may follow. */
+  static fromFragment(fragment) {
+    const found = /^#([\w-]{22})(?:[=.,;:!?)\]]|%3D|%3E|%20)*$/i.exec(fragment);
+    return found && new SecretKey(found[1]);
+  }
+
+  async seal(text) {
+    const sealed = await toBlob(encrypt(this.raw, new Blob([text])));
+    return toBase64(new Uint8Array(await sealed.arrayBuffer()));
+  }
+
+  /** Null unless this key sealed it. */
+  async open(sealed) {
+    try {
+      const pieces = [];
+      for await (const piece of decrypt(this.raw, new Response(fromBase64(sealed)).body))
+        pieces.push(piece);
+      return await new Blob(pieces).text();
+    } catch {
+      return null;
+    }
+  }
+}
+
+const toBase64 = (bytes) => btoa(String.fromCharCode(...bytes));
+
+/** Reads either alphabet, with or without padding. */
+function fromBase64(text) {
+  const binary = atob(text.replaceAll("-", "+").replaceAll("_", "/").replaceAll("=", ""));
+  return Uint8Array.from(binary, (character) => character.charCodeAt(0));
+}
