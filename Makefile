@@ -2,11 +2,11 @@ PYTHON ?= python3
 PORT ?= 8000
 DATA ?= .filewharf
 BIN := .venv/bin
-PIP := $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
+PIP := $(BIN)/uv pip install --quiet --compile-bytecode --python .venv --constraint constraints.txt
 CDK := .build/cdk/node_modules/.bin/cdk
 CDK_VERSION := 2.1149.0
 
-.PHONY: install develop run test lint pins synth deploy rehearse
+.PHONY: bench check-package install develop run test lint openapi pins synth deploy rehearse
 
 install: .venv/.installed ## Set up .venv with the filewharf command
 develop: .venv/.developing ## Add CDK and the test tools to .venv
@@ -21,6 +21,10 @@ lint: develop ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+openapi: install ## Write the OpenAPI documents again after a change to an endpoint
+	$(BIN)/python -m filewharf.plumbing.openapi
 
 synth: develop $(CDK) ## Write the CloudFormation templates to cdk.out
 	$(CDK) synth --quiet
@@ -30,6 +34,12 @@ deploy: develop $(CDK) ## Deploy to the AWS account of your current credentials
 
 rehearse: develop $(CDK) .build/ministack/.installed ## Deploy to an emulator, and test there
 	$(BIN)/pytest --verbose --durations 5 tests/rehearsal/rehearse.py
+
+bench: develop .build/peers/.installed ## Measure beside peers from PyPI and npm
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+check-package: develop ## Install the wheel and the last commit in clean environments, and use them
+	$(BIN)/pytest --verbose tests/package/check.py
 
 pins: $(BIN)/uv ## Resolve constraints.txt again after a change to pyproject.toml
 	$(BIN)/uv pip compile pyproject.toml --all-extras --group dev --universal --quiet \
@@ -61,4 +71,9 @@ $(CDK): Makefile
 	PYENV_VERSION=3.13 $(BIN)/uv venv --quiet --clear --no-python-downloads --python 3.13 $(@D) \
 		|| $(BIN)/uv venv --quiet --clear --python .venv $(@D)
 	$(BIN)/uv pip install --quiet --compile-bytecode --python $(@D) --requirement $<
+	touch $@
+
+.build/peers/.installed: $(wildcard tests/benchmarks/peers/*)
+	mkdir -p $(@D) && cp $^ $(@D)
+	npm install --silent --no-audit --no-fund --prefix $(@D)
 	touch $@

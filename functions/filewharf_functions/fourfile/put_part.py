@@ -3,18 +3,33 @@
 import base64
 import hashlib
 import re
+from typing import Annotated
+
+from pydantic import ConfigDict, WithJsonSchema
 
 from filewharf.core.files.model import File
 from filewharf.core.layout import Area, Space
 from filewharf.core.uploads.parts import span
 from filewharf.errors import invalid
 from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Input
 from filewharf.plumbing.needs import changes, puts, reads
 from filewharf.plumbing.reply import View
+from filewharf.ports.blobs import MAX_PARTS
 from filewharf_functions.fourfile.api import api
 from filewharf_functions.fourfile.wire import bare
 
-_HASH_HEADERS = {"x-part-sha256": "sha256", "content-md5": "md5"}
+PartNumber = Annotated[str, WithJsonSchema({"type": "integer", "minimum": 1, "maximum": MAX_PARTS})]
+
+
+class PartHeaders(Input):
+    model_config = ConfigDict(alias_generator=lambda name: name.replace("_", "-"))
+
+    content_range: str | None = None
+    x_part_sha256: str | None = None
+    content_md5: str | None = None
+    content_digest: str | None = None
+    digest: str | None = None
 
 
 class ReceivedPart(View):
@@ -28,14 +43,15 @@ class ReceivedPart(View):
     needs=changes(Space.FILE) | reads(Space.FOLDER) | puts(Area.STAGING),
     memory=1024,
 )
-def handler(call: Call, upload_id: str, part_number: str) -> ReceivedPart:
+def handler(
+    call: Call, upload_id: str, part_number: PartNumber, headers: PartHeaders, body: bytes
+) -> ReceivedPart:
     if not re.fullmatch(r"[0-9]{1,9}", part_number):
         raise invalid("part_number must be a whole number from 1 up")
-    number, request = int(part_number), call.request
-    file = call.core.intake.resume(call.project, bare(upload_id))
-    _check_range(request.headers.get("content-range"), file, number)
-    _check_hashes(request.headers, request.body)
-    part = call.core.intake.stage(file, number, request.body)
+    file, number = call.core.intake.resume(call.project, bare(upload_id)), int(part_number)
+    _check_range(headers.content_range, file, number)
+    _check_hashes(headers, body)
+    part = call.core.intake.stage(file, number, body)
     return ReceivedPart(part_number=number, etag=part.etag, received=part.size)
 
 
@@ -49,14 +65,17 @@ def _check_range(header: str | None, file: File, number: int) -> None:
         )
 
 
-def _check_hashes(headers: dict[str, str], content: bytes) -> None:
+def _check_hashes(headers: PartHeaders, content: bytes) -> None:
     claims = [
-        (name, kind, headers[name]) for name, kind in _HASH_HEADERS.items() if name in headers
+        ("x-part-sha256", "sha256", headers.x_part_sha256),
+        ("content-md5", "md5", headers.content_md5),
     ]
-    for name in ("content-digest", "digest"):
-        found = re.findall(r"sha-(256|512)=:?([^:,\s]*)", headers.get(name, ""), re.IGNORECASE)
+    for name, sent in ("content-digest", headers.content_digest), ("digest", headers.digest):
+        found = re.findall(r"sha-(256|512)=:?([^:,\s]*)", sent or "", re.IGNORECASE)
         claims += [(name, f"sha{bits}", value) for bits, value in found]
     for name, kind, claimed in claims:
+        if claimed is None:
+            continue
         digest = hashlib.new(kind, content, usedforsecurity=False).digest()
         if claimed.lower() != digest.hex() and claimed != base64.b64encode(digest).decode():
             raise invalid(f"The part does not match its {name} header. Send it again.")

@@ -16,5 +16,9 @@ def render_error(refusal: Refusal, request_id: str) -> Reply[KiwiError]:
 
 
 api = Api(
-    base_path=BASE_PATHS["kiwi"], dialect="kiwi", guard=KEY_OR_ANONYMOUS, render_error=render_error
+    title="The file.kiwi API",
+    base_path=BASE_PATHS["kiwi"],
+    dialect="kiwi",
+    guard=KEY_OR_ANONYMOUS,
+    render_error=render_error,
 )

@@ -13,7 +13,7 @@ MAX_TITLE = 200
 
 
 class DeclaredFile(Input):
-    filename: Annotated[str, StringConstraints(max_length=1500)]
+    filename: Annotated[str, StringConstraints(min_length=1, max_length=1500)]
     filesize: Annotated[int, Field(ge=0, le=MAX_FILE_BYTES)] = 0
     mimetype: Annotated[str, StringConstraints(max_length=255)] | None = None
     empty: bool = False
@@ -23,9 +23,9 @@ class DeclaredFile(Input):
 
 
 class NewWebFolder(Input):
-    title: str
-    ske: Annotated[str, StringConstraints(max_length=1024)]
-    files: list[DeclaredFile]
+    title: Annotated[str, StringConstraints(min_length=1, max_length=MAX_TITLE)]
+    ske: Annotated[str, StringConstraints(min_length=1, max_length=1024)]
+    files: Annotated[list[DeclaredFile], Field(min_length=1)]
 
     @model_validator(mode="before")
     @classmethod

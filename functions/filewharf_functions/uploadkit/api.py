@@ -42,5 +42,9 @@ def render_error(refusal: Refusal, request_id: str) -> Reply[UploadKitError]:
 
 
 api = Api(
-    base_path=BASE_PATHS["uploadkit"], dialect="uploadkit", guard=KEY, render_error=render_error
+    title="The UploadKit API",
+    base_path=BASE_PATHS["uploadkit"],
+    dialect="uploadkit",
+    guard=KEY,
+    render_error=render_error,
 )

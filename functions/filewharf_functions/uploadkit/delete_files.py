@@ -31,7 +31,12 @@ class Outcome(CamelView):
 
 
 # The POST is for clients and proxies that drop the body of a DELETE.
-@api.route("DELETE /api/v1/files", "POST /api/v1/files/delete", needs=CHANGE_FILES)
+@api.route(
+    "DELETE /api/v1/files",
+    "POST /api/v1/files/delete",
+    needs=CHANGE_FILES,
+    other_statuses={207: "Some were deleted", 404: "None was deleted"},
+)
 def handler(call: Call, body: Keys) -> Reply[Outcome]:
     deleted = {file.path: file for file in call.core.removal.delete_paths(call.project, body.keys)}
     failures = [Failure(key=key) for key in dict.fromkeys(body.keys) if key not in deleted]

@@ -17,4 +17,10 @@ def render_error(refusal: Refusal, request_id: str) -> Reply[XFilesError]:
     return Reply.json(error, refusal.fault.status)
 
 
-api = Api(base_path=BASE_PATHS["xfiles"], dialect="xfiles", guard=KEY, render_error=render_error)
+api = Api(
+    title="The XFiles API",
+    base_path=BASE_PATHS["xfiles"],
+    dialect="xfiles",
+    guard=KEY,
+    render_error=render_error,
+)

@@ -28,9 +28,10 @@ def _signed_in(call: Call) -> None:
     admit_project(call, project)
 
 
-SIGNED_IN = Guard(_signed_in, AUTHENTICATING | writes(Space.SESSION))
+SIGNED_IN = Guard(_signed_in, AUTHENTICATING | writes(Space.SESSION), form=SignIn)
 
 api = Api(
+    title="The YetiShare API",
     base_path=BASE_PATHS["yetishare"],
     dialect="yetishare",
     guard=SIGNED_IN,

@@ -2,16 +2,16 @@
 
 import hashlib
 from html import escape
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import model_validator
+from pydantic import WithJsonSchema, model_validator
 
 from filewharf.core.files.library import NewFile
 from filewharf.core.files.names import type_or_default
 from filewharf.core.layout import Area
 from filewharf.errors import invalid
 from filewharf.plumbing.call import Call
-from filewharf.plumbing.inputs import FormFile
+from filewharf.plumbing.inputs import BINARY, FormFile
 from filewharf.plumbing.needs import CONFIRM_UPLOADS, puts
 from filewharf.plumbing.reply import View
 from filewharf_functions.yetishare.api import action
@@ -21,7 +21,7 @@ from filewharf_functions.yetishare.wire import MAX_UPLOAD_BYTES
 
 
 class Upload(Form):
-    upload_file: FormFile
+    upload_file: Annotated[FormFile, WithJsonSchema(BINARY)]
     folder_id: FolderOrRoot = None
 
     @model_validator(mode="before")

@@ -49,7 +49,7 @@ class Gateway:
             event = _event(request, await _body(request), match, request_id)
             reply = await self._invoke(match.endpoint, event)
         except Refusal as refusal:
-            rendered = match.endpoint.api.render_error(refusal, request_id)
+            rendered = match.endpoint.api.refuse(refusal, request_id)
             reply = rendered.to_event({"x-request-id": request_id})
         body = base64.b64decode(reply["body"]) if reply["isBase64Encoded"] else reply["body"]
         return Response(body, reply["statusCode"], reply["headers"])

@@ -1,8 +1,8 @@
 """An HTTP endpoint: the guard, parsing, the error envelope and the log line, done once."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypedDict, Unpack
 
@@ -19,8 +19,8 @@ from filewharf.plumbing.telemetry import logger
 from filewharf.settings import Dialect
 
 Handler = Callable[..., View | Reply[Any]]
-"""Takes the `Call`. A parameter named `body`, `query` or `form` gets that part of the request,
-parsed into its annotation; any other gets the path parameter of its name."""
+"""Takes the `Call`. A parameter named `body`, `query`, `form` or `headers` gets that part of the
+request, parsed into its annotation; any other gets the path parameter of its name."""
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 """Not OPTIONS: the gateway answers a preflight only if no route takes it."""
@@ -40,6 +40,8 @@ EXPOSED_HEADERS = (
 class Options(TypedDict, total=False):
     needs: Needs
     status: int
+    other_statuses: Mapping[int, str]
+    """Those that the same view can come with, and what each means."""
     guard: Guard
     memory: int
     image_layer: bool
@@ -51,6 +53,8 @@ class Api:
 
     base_path: str
     guard: Guard
+    title: str | None = None
+    """Given for an API that has an OpenAPI document."""
     dialect: Dialect | None = None
     render_error: Callable[[Refusal, str], Reply[Any]] = standard_error
 
@@ -73,8 +77,15 @@ class Api:
             guard=guard,
             handler=handler,
             status=options.get("status", 200),
+            other_statuses=options.get("other_statuses", {}),
             fallback=fallback,
         )
+
+    def refuse(self, refusal: Refusal, request_id: str) -> Reply[Any]:
+        reply = self.render_error(refusal, request_id)
+        if not refusal.retry_after:
+            return reply
+        return replace(reply, headers={**reply.headers, "retry-after": str(refusal.retry_after)})
 
     def otherwise(
         self, needs: Needs = NOTHING, memory: int = 512
@@ -92,6 +103,7 @@ class Endpoint(Function):
     guard: Guard
     handler: Handler
     status: int
+    other_statuses: Mapping[int, str]
     fallback: bool
 
     def invoke(self, event: Event, context: Context, core: Core) -> Event:
@@ -104,9 +116,7 @@ class Endpoint(Function):
         except Exception as error:
             refusal = _as_refusal(error, logged)
             logged["error"] = refusal.fault.code
-            if refusal.retry_after:
-                call.headers["retry-after"] = str(refusal.retry_after)
-            reply = self.api.render_error(refusal, call.request.id)
+            reply = self.api.refuse(refusal, call.request.id)
         logged["project_id"] = call.caller and call.caller.id
         logged["status"] = reply.status
         logged["duration_ms"] = round((time.perf_counter() - started) * 1000, 1)
@@ -132,12 +142,16 @@ class Endpoint(Function):
 
     def _argument(self, request: Request, name: str) -> object:
         match name:
+            case "body" if self.parameters[name] is bytes:
+                return request.body
             case "body":
                 return parse(self.parameters[name], request.json())
             case "query":
                 return parse(self.parameters[name], request.query)
             case "form":
                 return parse(self.parameters[name], request.form)
+            case "headers":
+                return parse(self.parameters[name], request.headers)
         return request.path_parameters.get(name, "")
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 
 from filewharf.core.layout import Space
 from filewharf.core.projects import Project
 from filewharf.core.tokens import same
 from filewharf.errors import Fault, Refusal
 from filewharf.plumbing.call import Call
+from filewharf.plumbing.inputs import Input
 from filewharf.plumbing.needs import NOTHING, READ_OPERATOR_TOKEN, Needs, reads, writes
 from filewharf.units import SECOND
 
@@ -15,10 +17,22 @@ COUNTING = writes(Space.COUNTER)
 AUTHENTICATING = reads(Space.PROJECT, Space.SESSION) | COUNTING
 
 
+class Bearer(Enum):
+    """What `Authorization` can carry."""
+
+    API_KEY = "A project's API key, or a project token"
+    API_AUTH = "The apiAuth that came with the WebFolder"
+    OPERATOR_TOKEN = "The deployment's operator token"
+
+
 @dataclass(frozen=True)
 class Guard:
     admit: Callable[[Call], None]
     needs: Needs
+    takes: tuple[Bearer | None, ...] = ()
+    """`None` among them means that a caller may send nothing."""
+    form: type[Input] | None = None
+    """For credentials that come as parameters."""
 
 
 def throttle(call: Call, caller: str, per_minute: int) -> None:
@@ -70,7 +84,7 @@ def _operator(call: Call) -> None:
 OPEN = Guard(lambda _: None, NOTHING)
 """For what is static or comes through the CDN, where the caller's address is not known."""
 VISITOR = Guard(_visitor, COUNTING)
-VISITOR_OR_KEY = Guard(_visitor_or_key, AUTHENTICATING)
-KEY = Guard(_key, AUTHENTICATING)
-KEY_OR_ANONYMOUS = Guard(_key_or_anonymous, AUTHENTICATING)
-OPERATOR = Guard(_operator, READ_OPERATOR_TOKEN)
+VISITOR_OR_KEY = Guard(_visitor_or_key, AUTHENTICATING, (Bearer.API_KEY, Bearer.API_AUTH, None))
+KEY = Guard(_key, AUTHENTICATING, (Bearer.API_KEY,))
+KEY_OR_ANONYMOUS = Guard(_key_or_anonymous, AUTHENTICATING, (Bearer.API_KEY, None))
+OPERATOR = Guard(_operator, READ_OPERATOR_TOKEN, (Bearer.OPERATOR_TOKEN,))

@@ -28,6 +28,11 @@ MAX_METADATA_BYTES = 16 * KIB
 MAX_METADATA_DEPTH = 32
 
 _LAST_MOMENT = to_moment(datetime(9999, 12, 31, 23, 59, 59, tzinfo=UTC))
+# `fromisoformat` alone reads `2030-01-23+01:00` as one o'clock, and `T10.5` as half a second past.
+_ISO_SHAPE = (
+    r"\d{4}-?(\d\d-?\d\d|\d{3}|W\d\d(-?\d)?)"
+    r"([T ]\d\d(:?\d\d(:?\d\d([.,]\d{1,30})?)?)? ?(Z|[+-][\d:]{2,8})?)?"
+)
 
 
 class Input(BaseModel):
@@ -81,6 +86,8 @@ def _moment(value: object) -> int:
     """Any ISO 8601 date or time. `fromisoformat` lacks ordinal days, 24:00 and leap seconds."""
     try:
         text = str.strip(value).upper()  # type: ignore[arg-type]
+        if not re.fullmatch(_ISO_SHAPE, text, re.ASCII):
+            raise ValueError
         extra = 0
         if match := re.fullmatch(r"(\d{4})-?(\d{3})([T ].*)?", text):
             day = date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)
@@ -94,7 +101,8 @@ def _moment(value: object) -> int:
         when = datetime.fromisoformat(text)
     except (TypeError, ValueError, OverflowError):
         raise ValueError("must be an ISO 8601 date, such as 2030-01-23T00:00:00Z") from None
-    return min(_LAST_MOMENT, to_moment(when if when.tzinfo else when.replace(tzinfo=UTC)) + extra)
+    moment = to_moment(when if when.tzinfo else when.replace(tzinfo=UTC)) + extra
+    return max(0, min(_LAST_MOMENT, moment))
 
 
 def _metadata(value: object) -> str:
@@ -133,8 +141,10 @@ Name = Annotated[str, StringConstraints(min_length=1, max_length=MAX_NAME), Prin
 Label = Annotated[Name, BeforeValidator(_as_text)]
 """An id or tag, which clients send as text or as a number."""
 Password = Annotated[str, StringConstraints(min_length=1, max_length=1024)]
-ContentType = Annotated[str, AfterValidator(_content_type)]
-Sha256 = Annotated[str, AfterValidator(_sha256)]
+ContentType = Annotated[str, AfterValidator(_content_type), Field(examples=["image/png"])]
+Sha256 = Annotated[
+    str, AfterValidator(_sha256), WithJsonSchema({"type": "string", "pattern": "^[0-9a-fA-F]{64}$"})
+]
 Moment = Annotated[
     int, BeforeValidator(_moment), WithJsonSchema({"type": "string", "format": "date-time"})
 ]
@@ -148,6 +158,10 @@ class FormFile(Input):
     name: Name
     content_type: str
     content: bytes
+
+
+BINARY = {"type": "string", "format": "binary"}
+"""The schema of bytes that are sent as they are."""
 
 
 class Paging(QueryInput):

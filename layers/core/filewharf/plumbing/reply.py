@@ -17,7 +17,13 @@ from filewharf.units import KIB
 class View(BaseModel):
     """A reply's JSON. Built on first use, so a function pays only for the views it returns."""
 
-    model_config = ConfigDict(defer_build=True, validate_by_name=True, serialize_by_alias=True)
+    model_config = ConfigDict(
+        defer_build=True,
+        validate_by_name=True,
+        serialize_by_alias=True,
+        json_schema_serialization_defaults_required=True,
+        hide_input_in_errors=True,  # Errors are logged, and a view can hold a key.
+    )
 
     def fits_a_reply(self) -> bool:
         """As Lambda counts: escaped a second time, with room left for an envelope and headers."""

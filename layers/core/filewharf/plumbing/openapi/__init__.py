@@ -1,0 +1,1 @@
+"""OpenAPI 3.1 documents, generated from the endpoints' declarations."""

@@ -1,0 +1,214 @@
+"""For every function, a call that works and who may make it. A new function needs an entry."""
+
+import base64
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from urllib.parse import urlsplit
+
+from tests.security.holdings import PASSWORD, REMOTE_URL, query_of
+
+
+class Who(Enum):
+    OWNER = auto()
+    """It names something of the project, which no other project can find."""
+    PROJECT = auto()
+    """Any project, which sees and changes only what is its own."""
+    SENDER = auto()
+    OPERATOR = auto()
+    HOLDER = auto()
+    """Whoever has the secret that the call holds. No id or key stands in for it."""
+    ANYONE = auto()
+    NOBODY = auto()
+
+
+@dataclass(frozen=True)
+class Entry:
+    who: Who
+    values: dict = field(default_factory=dict)
+    """Each goes in the path if the route names it, and otherwise in the body or the query."""
+    guessed: dict = field(default_factory=dict)
+    """For a holder's call: the nearest that someone who knows every id can come."""
+
+
+def _entry(who):
+    return lambda **values: Entry(who, values)
+
+
+owner, project, sender, operator, _, anyone, nobody = map(_entry, Who)
+
+
+def holder(guessed, **values):
+    return Entry(Who.HOLDER, values, guessed)
+
+
+def table(of, own):
+    """The calls are about what `of` holds. Where one needs two things, one is from `own`."""
+    groups = _admin, _project, _kiwi, _share, _fourfile, _xfiles, _uploadkit, _yetishare
+    groups += _cdn, _web, _service
+    return {
+        f"{group.__name__[1:]}.{name}": entries if isinstance(entries, list) else [entries]
+        for group in groups
+        for name, entries in group(of, own).items()
+    }
+
+
+def _admin(of, own):
+    one = operator(project_id=of.id)
+    return {
+        **dict.fromkeys(["get_project", "delete_project", "rotate_key", "mint_token"], one),
+        **dict.fromkeys(["list_projects", "describe_service", "reconcile"], operator()),
+        "create_project": operator(name="new"),
+        "update_project": operator(project_id=of.id, quota_bytes=1),
+    }
+
+
+def _project(of, own):
+    return {
+        **dict.fromkeys(["list_trash", "list_webhooks"], project()),
+        **dict.fromkeys(["restore_file", "purge_file"], owner(file_id=of.trashed)),
+        **dict.fromkeys(["list_deliveries", "remove_webhook"], owner(webhook_id=of.webhook)),
+        "add_webhook": project(url=REMOTE_URL),
+    }
+
+
+def _kiwi(of, own):
+    files = [{"filename": "bmFtZQ==", "filesize": 5}]
+    return {
+        "create_webfolder": project(title="Title", ske="c2tl", files=files),
+        "check_upload": anyone(fid=of.fid, webfolderId=of.webfolder, apiAuth=of.api_auth),
+        "unknown": nobody(rest="nothing"),
+    }
+
+
+def _share(of, own):
+    file = {"folder_id": of.webfolder, "fid": of.fid}
+    return {
+        "get_webfolder": anyone(folder_id=of.webfolder),
+        "download_chunks": anyone(**file),
+        "refresh_upload_urls": sender(**file),
+        "delete_webfolder": sender(folder_id=of.webfolder),
+        "find_folders": anyone(project_id=of.id),
+        "redeem_token": [
+            holder({"token": _guess(token, 17)}, token=token)
+            for token in (of.link_token, of.one_time_token)
+        ],
+        "unlock_folder": holder({"password": "guess"}, handle=of.locked_handle, password=PASSWORD),
+    }
+
+
+def _fourfile(of, own):
+    upload, file, link = owner(upload_id=of.upload), owner(file_id=of.file), owner(link_id=of.link)
+    return {
+        **dict.fromkeys(["get_upload", "upload_urls", "finalize_upload", "abort_upload"], upload),
+        **dict.fromkeys(["get_file", "delete_file", "create_link", "list_links"], file),
+        **dict.fromkeys(["get_link", "revoke_link", "issue_token"], link),
+        "create_upload": [
+            project(name="a", size=5, direct=True),
+            owner(name="a", size=5, folder_id=of.folder),
+        ],
+        "put_part": owner(upload_id=of.upload, part_number=1, body=b"hello"),
+        "list_files": project(),
+    }
+
+
+def _xfiles(of, own):
+    return {
+        **dict.fromkeys(["get_file", "fresh_urls", "delete_file"], owner(file_id=of.image)),
+        "upload_intent": project(filename="a.txt", contentType="text/plain", size=5),
+        "confirm_upload": owner(fileId=of.unconfirmed),
+        "update_file": owner(file_id=of.image, visibility="public"),
+        "list_files": [project(), project(ownerUserId="ann")],
+        "delete_files": project(ownerUserId="ann"),
+        "unknown": nobody(rest="nothing"),
+    }
+
+
+def _uploadkit(of, own):
+    new = project(fileName="a.txt", fileSize=5, contentType="text/plain", routeSlug="docs")
+    return {
+        **dict.fromkeys(["request_upload", "init_multipart"], new),
+        **dict.fromkeys(["get_file", "delete_file"], owner(key=of.file_key)),
+        "complete_upload": owner(fileId=of.unconfirmed),
+        "complete_multipart": owner(**of.multipart, parts=of.parts),
+        "abort_multipart": owner(**of.multipart),
+        "update_file": owner(key=of.file_key, metadata={"a": 1}),
+        "delete_files": owner(keys=[of.file_key]),
+        "list_files": project(),
+        "unknown": nobody(rest="nothing"),
+    }
+
+
+def _yetishare(of, own):
+    def either_is_theirs(thing, theirs, mine, destination):
+        return [
+            owner(**{thing: theirs, destination: own.other_folder}),
+            owner(**{thing: mine, destination: of.other_folder}),
+        ]
+
+    def anywhere(destination, **values):
+        return [project(**values), owner(**values, **{destination: of.folder})]
+
+    file, folder = ("file_id", of.file, own.file), ("folder_id", of.folder, own.folder)
+    encoded = base64.b64encode(REMOTE_URL.encode()).decode()
+    return {
+        **dict.fromkeys(["account_info", "account_package"], project()),
+        **dict.fromkeys(["authorize", "disable_access_token"], project()),
+        **dict.fromkeys(["file_info", "file_delete"], owner(file_id=of.file)),
+        **dict.fromkeys(["folder_info", "folder_delete"], owner(folder_id=of.folder)),
+        "file_download": [owner(file_id=of.file), owner(short_url=of.handle)],
+        "file_edit": either_is_theirs(*file, "folder_id"),
+        "file_move": either_is_theirs(*file, "new_parent_folder_id"),
+        "file_copy": either_is_theirs(*file, "copy_to_folder_id"),
+        "folder_edit": either_is_theirs(*folder, "parent_id"),
+        "folder_move": either_is_theirs(*folder, "new_parent_folder_id"),
+        "file_upload": anywhere("folder_id", upload_file=b"hello"),
+        "file_url_upload_add": anywhere("folder_id", file_url_base64=encoded),
+        "folder_create": anywhere("parent_id", folder_name="new"),
+        "folder_listing": anywhere("parent_folder_id"),
+        "file_url_upload_status": owner(scheduled_item_id=of.scheduled),
+        "unknown": nobody(rest="nothing"),
+    }
+
+
+def _cdn(of, own):
+    def signed(url, **values):
+        values |= {"project_id": of.id, "file_id": of.image, **query_of(url)}
+        return holder({"Signature": ""}, name=urlsplit(url).path.rpartition("/")[2], **values)
+
+    private, handle = signed(of.variant, visibility="private"), of.file_key.split("/")[2]
+    return {
+        "original": signed(of.original),
+        "variant": [private, replace(private, guessed={"Signature": "", "visibility": "public"})],
+        "public_file": holder(
+            {"key": of.file_key.replace(handle, _guess(handle))}, key=of.file_key
+        ),
+    }
+
+
+def _web(of, own):
+    locked = {"handle": of.locked_handle, "pass": of.folder_pass}
+    return {
+        "app_page": anyone(folder_id=of.webfolder),
+        "static_file": anyone(version="any", name="logo.svg"),
+        "public_folders": anyone(project_id=of.id),
+        "link_page": holder({"token": _guess(of.link_token, 17)}, token=of.link_token),
+        "file_page": holder({"handle": _guess(of.handle)}, handle=of.handle),
+        "delete_file": holder({"Signature": ""}, handle=of.handle, **query_of(of.deletion)),
+        "folder_page": [
+            holder({"pass": ""}, **locked),
+            holder({"handle": _guess(of.locked_handle)}, **locked),
+        ],
+    }
+
+
+def _service(of, own):
+    return {
+        "health": anyone(),
+        "openapi": anyone(name="admin.json"),
+        "unknown": nobody(rest="nothing"),
+    }
+
+
+def _guess(secret, id_length=9):
+    """Tokens and handles start with an id."""
+    return secret[:id_length].ljust(len(secret), "0")
