@@ -1,5 +1,6 @@
 """The rule for where the service may connect on a user's behalf. Nothing here touches a network."""
 
+import re
 import socket
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -31,13 +32,13 @@ class Target(NamedTuple):
             raise OutboundError(f"it is longer than {MAX_URL} characters")
         try:
             parts = urlsplit(url.strip())
-            host = (parts.hostname or "").rstrip(".").encode("idna").decode()
-            port = parts.port or (443 if parts.scheme == "https" else 80)
+            host = (parts.hostname or "").encode("idna").decode().rstrip(".")
+            port = (443 if parts.scheme == "https" else 80) if parts.port is None else parts.port
         except ValueError:
             raise OutboundError("it is not a valid URL") from None
         if parts.scheme not in ("http", "https") or not host:
             raise OutboundError("only http and https URLs are allowed")
-        if not host.isprintable() or " " in host:
+        if port == 0 or not re.fullmatch(r"[a-z0-9_.-]+|[0-9a-f:.]+", host):
             raise OutboundError("it is not a valid URL")
         if parts.username is not None:
             raise OutboundError("it must not hold a user name or password")

@@ -1,9 +1,8 @@
 """A multipart/form-data body, byte for byte."""
 
 from email.errors import MessageError
-from email.header import decode_header, make_header
+from email.header import decode_header
 from email.message import Message
-from email.utils import collapse_rfc2231_value
 from typing import Any
 
 from python_multipart.multipart import MultipartParser, parse_options_header
@@ -20,7 +19,7 @@ def parse_multipart(content_type: str, body: bytes) -> dict[str, Any]:
         return dict(_field(headers, content) for headers, content in _split(boundary, body))
     except UnicodeError:
         raise invalid("The form's fields and file names must be UTF-8") from None
-    except (LookupError, ValueError, MessageError):
+    except (LookupError, TypeError, ValueError, MessageError):
         raise invalid("The multipart body is malformed, cut short or has too many parts") from None
 
 
@@ -57,7 +56,9 @@ def _field(head: bytearray, content: bytearray) -> tuple[str, Any]:
         headers[name] = value
     options: list[tuple[str, Any]] = headers.get_params([], "content-disposition")
     # `filename*` is parsed into a tuple and listed last, so it wins over `filename`.
-    named = {k: collapse_rfc2231_value(v) if isinstance(v, tuple) else v for k, v in options}
+    named = {
+        k: _decoded(v[2].encode("latin-1"), v[0]) if isinstance(v, tuple) else v for k, v in options
+    }
     if "filename" not in named:
         return named["name"], content.decode()
     upload = {
@@ -68,7 +69,13 @@ def _field(head: bytearray, content: bytearray) -> tuple[str, Any]:
     return named["name"], upload
 
 
+def _decoded(raw: bytes, charset: str | None) -> str:
+    # Encoded again because some codecs let half a surrogate pair through.
+    return raw.decode(charset or "utf-8").encode().decode()
+
+
 def _file_name(sent: str) -> str:
     if sent.startswith("=?") and sent.endswith("?=") and sent.isascii():  # As .NET sends it.
-        sent = str(make_header(decode_header(sent)))
+        words = decode_header(sent)
+        sent = "".join(w if isinstance(w, str) else _decoded(w, charset) for w, charset in words)
     return sent.replace("%22", '"').replace("\\", "/").rpartition("/")[2]

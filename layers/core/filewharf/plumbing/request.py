@@ -48,7 +48,11 @@ class Request:
 
     @cached_property
     def query(self) -> dict[str, str]:
-        return dict(parse_qsl(self._event.get("rawQueryString") or "", keep_blank_values=True))
+        text = self._event.get("rawQueryString") or ""
+        try:
+            return dict(parse_qsl(text, keep_blank_values=True, errors="strict"))
+        except UnicodeError:
+            raise invalid("The query must be UTF-8") from None
 
     @cached_property
     def body(self) -> bytes:
