@@ -32,6 +32,11 @@ COMMANDS = {
     "trash": ("filewharf_client.commands.trash:trash", "Restore or purge deleted files."),
     "webhook": ("filewharf_client.commands.webhook:webhook", "Manage the project's webhooks."),
     "project": ("filewharf_client.commands.project:project", "Manage projects and their keys."),
+    "reconcile": (
+        "filewharf_client.commands.reconcile:reconcile",
+        "Compare records with storage; remove orphans.",
+    ),
+    "doctor": ("filewharf_client.doctor.command:doctor", "Check a deployment from outside."),
 }
 
 

@@ -1,0 +1,1 @@
+"""`filewharf doctor`: checks of a live deployment, made from outside."""
