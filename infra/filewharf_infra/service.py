@@ -77,12 +77,12 @@ class ServiceStack(Stack):
         )
         self._outputs()
 
-    def _operator_token(self) -> secretsmanager.Secret:
-        secret = secretsmanager.Secret(
+    def _operator_token(self) -> secretsmanager.CfnSecret:
+        secret = secretsmanager.CfnSecret(
             self,
             "OperatorToken",
             description=f"{self._settings.name}: the Bearer token for /admin/v1",
-            generate_secret_string=secretsmanager.SecretStringGenerator(
+            generate_secret_string=secretsmanager.CfnSecret.GenerateSecretStringProperty(
                 password_length=48, exclude_punctuation=True
             ),
         )
@@ -116,7 +116,7 @@ class ServiceStack(Stack):
                 bucket_url=self._cloud.bucket_url(self._data.bucket_name),
                 queues=self.queues.by_name,
                 bus=self.bus,
-                operator_secret_arn=self.operator_token.secret_arn,
+                operator_secret_arn=self.operator_token.attr_id,
                 signer_secret_arn=self.signer.secret_arn if self.signer else None,
             ),
             gateway=self.gateway,
@@ -133,7 +133,7 @@ class ServiceStack(Stack):
                 f"BaseUrl{api.capitalize()}": self.url + BASE_PATHS[api]
                 for api in self._settings.apis
             },
-            "OperatorTokenSecret": self.operator_token.secret_arn,
+            "OperatorTokenSecret": self.operator_token.attr_id,
             "EventBus": self.bus.event_bus_name,
             "AlarmTopic": self.monitoring.topic.topic_arn,
             "DeadLetterQueue": self.queues.dead_letters.queue_arn,

@@ -38,10 +38,10 @@ class ChunkSigner(Construct):
             self, "Secret", description=f"{settings.name}: the key that signs chunk URLs"
         )
         waive(secret, "SMG4", "The stack's own schedule rotates it, and keeps the old key alive")
-        self.secret_arn: str = secret.ref
+        self.secret_arn: str = secret.attr_id
 
         told = Resources(
-            bucket=data.bucket_name, signer_secret=secret.ref, signer_user=user.user_name
+            bucket=data.bucket_name, signer_secret=secret.attr_id, signer_user=user.user_name
         )
         self.function = Lambda(
             self,
@@ -51,7 +51,7 @@ class ChunkSigner(Construct):
             layers=[layer],
             allowed=[
                 Allow("iam", "CreateAccessKey DeleteAccessKey ListAccessKeys", [user.user_arn]),
-                Allow("secretsmanager", "GetSecretValue PutSecretValue", [secret.ref]),
+                Allow("secretsmanager", "GetSecretValue PutSecretValue", [secret.attr_id]),
             ],
             environment=told.to_environment(),
         ).function

@@ -1,9 +1,9 @@
 """An IAM user has room for two keys: the one in the secret, and the one before it."""
 
 import json
-import time
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from time import sleep
 from typing import Any
 
 import boto3
@@ -95,7 +95,7 @@ class Keyring:
             in_a_row = in_a_row + 1 if _is_known(s3, self._bucket) else 0
             if in_a_row == _PROBES_IN_A_ROW:
                 return
-            time.sleep(1)
+            sleep(1)
         raise TimeoutError(f"S3 does not know the new key after {_PROBES} seconds")
 
     def _delete(self, key_id: str) -> None:

@@ -1,0 +1,72 @@
+import os
+
+import pytest
+
+from tests.infra.assembly import Assembly
+
+CERTIFICATE = "arn:aws:acm:us-east-1:111122223333:certificate/0a1b-2c3d"
+
+
+def synthesise(folder, *, build=False, cloud=None, **settings):
+    # Imported here, because CDK takes seconds to load and a run may select none of these tests.
+    import aws_cdk
+    from cdk_nag import AwsSolutionsChecks
+
+    from filewharf_infra import DeploymentSettings, Filewharf
+    from filewharf_infra.cloud import AWS
+
+    context = {} if build else {"aws:cdk:bundling-stacks": []}
+    app = aws_cdk.App(outdir=os.fspath(folder), context=context)
+    Filewharf(app, "Filewharf", settings=DeploymentSettings.parse(settings), cloud=cloud or AWS)
+    if cloud is None:
+        aws_cdk.Validations.of(app).add_plugins(AwsSolutionsChecks(app))
+    app.synth()
+    return Assembly(folder)
+
+
+@pytest.fixture(scope="session")
+def default(tmp_path_factory):
+    """What a plain `cdk deploy` deploys, with its assets built."""
+    return synthesise(tmp_path_factory.mktemp("default"), build=True)
+
+
+@pytest.fixture(scope="session")
+def rehearsed(tmp_path_factory):
+    """Its layers run on this machine."""
+    from tests.rehearsal.emulated import Emulated
+
+    return synthesise(tmp_path_factory.mktemp("host"), build=True, cloud=Emulated(4566, "3.13"))
+
+
+@pytest.fixture(scope="session")
+def customised(tmp_path_factory):
+    return synthesise(
+        tmp_path_factory.mktemp("customised"),
+        stage="a-long-stagename",
+        apis="kiwi",
+        anonymous=True,
+        signer=False,
+        domain="files.example.com",
+        certificate_arn=CERTIFICATE,
+        cdn_domain="cdn.example.com",
+        cdn_certificate_arn=CERTIFICATE,
+        cdn_cache_seconds=0,
+        allowed_origins="https://app.example.com",
+        alarm_email="ops@example.com",
+        log_retention_days=7,
+        throttle_per_second=50,
+        retain_data=False,
+    )
+
+
+@pytest.fixture(scope="session")
+def restored(tmp_path_factory):
+    return synthesise(
+        tmp_path_factory.mktemp("restored"),
+        apis=[],
+        cdn=False,
+        dashboard=False,
+        allowed_origins="https://app.example.com",
+        existing_table_stream="arn:aws:dynamodb:eu-west-1:111122223333:table/back/stream/2026-01-01",
+        existing_bucket="kept",
+    )

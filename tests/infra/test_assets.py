@@ -1,0 +1,98 @@
+"""The layers and the functions' code."""
+
+import importlib.metadata
+import re
+import subprocess
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.infra.assembly import text
+
+ROOT = Path(__file__).parents[2]
+ARM64 = (183).to_bytes(2, "little")
+UNCHECKED_HASH = (1).to_bytes(4, "little")
+
+
+@pytest.fixture
+def python():
+    from filewharf_infra.packaging import find_python
+
+    return find_python("3.13") or pytest.skip("Python 3.13 is not installed")
+
+
+def test_the_layers_are_for_arm64_and_leave_room_for_the_code(default):
+    layers = [default.layer("CoreLayer"), default.layer("ImageLayer")]
+    for layer in layers:
+        machines = {library.read_bytes()[18:20] for library in layer.rglob("*.so*")}
+        assert machines == {ARM64}
+    assert sum(path.stat().st_size for layer in layers for path in layer.rglob("*")) < 125e6
+
+
+def test_every_module_is_precompiled(default, python):
+    modules = list(default.folder.glob("asset.*/**/*.py"))
+    assert len(modules) > 500
+    for module in modules:
+        compiled = module.parent / "__pycache__" / f"{module.stem}.cpython-313.pyc"
+        assert compiled.read_bytes()[4:8] == UNCHECKED_HASH
+
+
+def test_synthesis_warns_when_it_cannot_precompile(monkeypatch):
+    from aws_cdk import App, Stack
+    from aws_cdk.assertions import Annotations, Match
+
+    from filewharf_infra import packaging
+    from filewharf_infra.cloud import AWS
+
+    monkeypatch.setattr(packaging, "find_python", lambda version: None)
+    stack = Stack(App(context={"aws:cdk:bundling-stacks": []}))
+    packaging.core_layer(stack, AWS)
+    assert Annotations.from_stack(stack).find_warning("*", Match.string_like_regexp("precompiled"))
+
+
+def test_every_handler_imports_from_nothing_but_its_asset_and_layers(rehearsed, python):
+    handlers = defaultdict(list)
+    for function in rehearsed.functions.values():
+        path = [rehearsed.asset(function.properties["Code"]["S3Key"])]
+        layers = re.findall(r"(?:Core|Image)Layer", text(function.properties["Layers"]))
+        path += [rehearsed.layer(name) / "python" for name in layers]
+        handlers[tuple(map(str, path))].append(function.properties["Handler"])
+    for path, names in handlers.items():
+        script = f"import pkgutil, sys; sys.path += {path}\nfor name in {names}: "
+        script += "assert callable(pkgutil.resolve_name(name))"
+        done = subprocess.run([python, "-I", "-S", "-c", script], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+
+def test_an_asset_holds_all_of_its_group_and_nothing_of_another(default):
+    def names(folder):
+        files = (p for p in folder.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+        return {path.relative_to(folder).as_posix() for path in files}
+
+    for name, function in default.functions.items():
+        group = name.partition(".")[0]
+        expected = {f"{group}/{n}" for n in names(ROOT / "functions/filewharf_functions" / group)}
+        asset = default.asset(function.properties["Code"]["S3Key"])
+        assert names(asset / "filewharf_functions") == expected | {"__init__.py"}
+
+
+def test_the_layer_has_a_model_for_every_aws_service_that_is_called(default):
+    sources = [path for folder in ("layers", "functions") for path in (ROOT / folder).rglob("*.py")]
+    called = {name for path in sources for name in re.findall(r'client\("(\w+)"', path.read_text())}
+    kept = {path.name for path in (default.layer("CoreLayer") / "python/botocore/data").iterdir()}
+    assert "dynamodb" in called
+    assert called <= kept
+
+
+@pytest.mark.parametrize("layer", ["core", "image"])
+def test_a_layer_pins_the_tested_versions_and_all_that_they_need(layer):
+    pins = (ROOT / "layers" / layer / "requirements.txt").read_text().split()
+    assert set(pins) <= set((ROOT / "constraints.txt").read_text().split()), "run `make pins`"
+    names = {pin.partition("==")[0] for pin in pins}
+    for name in names:
+        for needed in map(Requirement, importlib.metadata.requires(name) or []):
+            if not needed.marker or needed.marker.evaluate({"python_version": "3.13", "extra": ""}):
+                assert canonicalize_name(needed.name) in names

@@ -1,0 +1,83 @@
+"""The gateway, the CDN, and what watches them."""
+
+import json
+from fnmatch import fnmatch
+
+from filewharf.plumbing.function import discover
+from filewharf.settings import Settings
+from tests.infra.assembly import text
+
+
+def test_the_access_log_holds_no_path_query_or_header(default):
+    line = json.loads(default.one("AWS::ApiGatewayV2::Stage")["AccessLogSettings"]["Format"])
+    assert "$context.routeKey" in line.values()
+    assert not [v for v in line.values() if "path" in v.lower() or "message" in v.lower()]
+
+
+def test_the_gateway_is_throttled_and_answers_preflights(customised):
+    stage = customised.one("AWS::ApiGatewayV2::Stage")
+    assert stage["DefaultRouteSettings"]["ThrottlingRateLimit"] == 50
+    cors = customised.one("AWS::ApiGatewayV2::Api")["CorsConfiguration"]
+    assert cors["AllowOrigins"] == ["https://app.example.com"]
+    assert "HEAD" in cors["AllowMethods"]
+    assert {"x-request-id", "retry-after"} <= set(cors["ExposeHeaders"])
+
+
+def test_custom_domains_are_mapped_and_their_targets_shown(customised):
+    assert customised.one("AWS::ApiGatewayV2::DomainName")["DomainName"] == "files.example.com"
+    distribution = customised.one("AWS::CloudFront::Distribution")["DistributionConfig"]
+    assert distribution["Aliases"] == ["cdn.example.com"]
+    assert {"DomainTarget", "CdnDomainTarget"} <= customised.stack("Service")["Outputs"].keys()
+
+
+def test_the_cdn_passes_the_routes_of_the_cdn_group_and_no_others(default):
+    distribution = default.one("AWS::CloudFront::Distribution")["DistributionConfig"]
+    (cached,) = distribution["CacheBehaviors"]
+    assert distribution["DefaultCacheBehavior"]["FunctionAssociations"]
+    for function in discover(Settings()):
+        for route in getattr(function, "routes", ()):
+            assert fnmatch(route.split()[1], cached["PathPattern"]) == (function.group == "cdn")
+
+
+def test_the_cdn_keeps_a_reply_only_as_long_as_it_says_and_apart_for_each_proof(
+    default, customised
+):
+    policy = default.one("AWS::CloudFront::CachePolicy")["CachePolicyConfig"]
+    assert (policy["MinTTL"], policy["DefaultTTL"], policy["MaxTTL"]) == (0, 0, 60)
+    key = policy["ParametersInCacheKeyAndForwardedToOrigin"]
+    assert key["QueryStringsConfig"]["QueryStrings"] == ["Expires", "Signature"]
+    assert key["HeadersConfig"]["Headers"] == ["Origin"]
+    assert customised.one("AWS::CloudFront::CachePolicy")["CachePolicyConfig"]["MaxTTL"] == 1
+
+
+def test_without_the_cdn_files_are_served_by_the_gateway(restored):
+    assert not restored.all("AWS::CloudFront::Distribution")
+    variables = restored.functions["cdn.variant"].variables
+    assert variables["FILEWHARF_CDN_URL"] == variables["FILEWHARF_PUBLIC_URL"]
+
+
+def test_alarms_reach_a_topic_that_lets_them_publish(default, customised):
+    alarms = {alarm["MetricName"]: alarm for alarm in default.all("AWS::CloudWatch::Alarm")}
+    assert alarms.keys() == {
+        *("5xx", "ApproximateNumberOfMessagesVisible"),
+        *("ExpiryPasses", "ReconcileHalted", "Errors"),
+    }
+    assert all("Topic" in text(alarm["AlarmActions"][0]) for alarm in alarms.values())
+    assert "cloudwatch.amazonaws.com" in text(default.one("AWS::SNS::TopicPolicy"))
+    assert customised.one("AWS::SNS::Subscription")["Endpoint"] == "ops@example.com"
+
+
+def test_a_schedule_that_never_runs_raises_the_expiry_alarm(default):
+    alarms = default.all("AWS::CloudWatch::Alarm")
+    (alarm,) = (alarm for alarm in alarms if alarm["MetricName"] == "ExpiryPasses")
+    assert alarm["TreatMissingData"] == "breaching"
+    assert alarm["ComparisonOperator"] == "LessThanThreshold"
+    service = default.functions["workers.expire"].variables["POWERTOOLS_SERVICE_NAME"]
+    assert alarm["Dimensions"] == [{"Name": "service", "Value": service}]
+
+
+def test_there_is_one_dashboard_within_the_free_fifty_metrics(default, restored):
+    body = text(default.one("AWS::CloudWatch::Dashboard")["DashboardBody"])
+    graphs = [widget["properties"].get("metrics", []) for widget in json.loads(body)["widgets"]]
+    assert 0 < sum(map(len, graphs)) <= 50
+    assert not restored.all("AWS::CloudWatch::Dashboard")

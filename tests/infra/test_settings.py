@@ -1,0 +1,64 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from filewharf.settings import Settings, SettingsError
+
+ROOT = Path(__file__).parents[2]
+CERTIFICATE = "arn:aws:acm:eu-west-1:111122223333:certificate/0a1b"
+
+
+@pytest.fixture
+def read():
+    from filewharf_infra import DeploymentSettings
+
+    return DeploymentSettings.from_context
+
+
+def test_context_is_read_in_any_usual_spelling_and_cdks_own_is_passed_over(read):
+    settings = read(
+        {
+            "stage": " Dev ",
+            "alarmEmail": "ops@example.com",
+            "log-retention-days": "7",
+            "SIGNER": "False",
+            "apis": ["kiwi", "4file"],
+            "domain": "Files.Example.com.",
+            "certificate_arn": CERTIFICATE,
+            "@aws-cdk/core:checkSecretUsage": True,
+            "acknowledged-issue-numbers": [1],
+        }
+    )
+    assert (settings.name, settings.alarm_email) == ("filewharf-dev", "ops@example.com")
+    assert (settings.log_retention_days, settings.signer) == (7, False)
+    assert (settings.apis, settings.domain) == (("kiwi", "4file"), "files.example.com")
+
+
+@pytest.mark.parametrize(
+    ("context", "message"),
+    [
+        ({"anonymus": "true"}, "anonymus: no such setting; did you mean anonymous?"),
+        ({"stage": "my_stage"}, "stage: must be 1 to 16 letters"),
+        ({"stage": "x" * 17}, "stage: must be 1 to 16 letters"),
+        ({"apis": "kiwi,dropbox"}, "apis: Input should be 'kiwi'"),
+        ({"domain": "https://a.example.com"}, "domain: must be a host name"),
+        ({"domain": "a.example.com"}, "give both domain and certificate_arn"),
+        ({"cdn_domain": "a.example.com", "cdn_certificate_arn": CERTIFICATE}, "in us-east-1"),
+        ({"alarm_email": "a@example.com,b@example.com"}, "alarm_email: must be one email address"),
+        ({"log_retention_days": 10}, "log_retention_days: must be one of 1, 3, 5"),
+        ({"throttle_burst": 0}, "throttle_burst: Input should be greater"),
+        ({"existing_table_stream": "my-table"}, "LatestStreamArn"),
+        ({"alarm_email": "a@example.com", "alarmEmail": "b@example.com"}, "given twice"),
+        ({"private_hosts": [f"host-{n}.example.com" for n in range(200)]}, "shorten private_hosts"),
+    ],
+)
+def test_a_wrong_setting_is_named_with_its_cause(read, context, message):
+    with pytest.raises(SettingsError, match=re.escape(message)):
+        read(context)
+
+
+def test_every_setting_of_a_deployment_is_documented(read):
+    own = type(read({})).model_fields.keys() - Settings.model_fields.keys()
+    page = (ROOT / "docs/deploy.md").read_text()
+    assert [name for name in own if f"`{name}`" not in page] == []

@@ -1,0 +1,120 @@
+"""What CloudFormation, a linter and a security review would say of the templates."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.infra.assembly import text
+
+
+@pytest.fixture(params=["default", "customised", "restored"])
+def assembly(request):
+    return request.getfixturevalue(request.param)
+
+
+def test_cfn_lint_finds_nothing(default, customised, restored):
+    # W3005: CDK repeats in DependsOn what a reference already implies.
+    command = [Path(sys.executable).with_name("cfn-lint"), "--ignore-checks", "W3005", "--template"]
+    templates = [*default.templates, *customised.templates, *restored.templates]
+    done = subprocess.run(command + templates, capture_output=True, text=True)
+    assert (done.stdout + done.stderr, done.returncode) == ("", 0)
+
+
+def test_cdk_nag_finds_nothing(assembly):
+    assert assembly.findings() == []
+
+
+def test_each_waiver_names_one_resource_and_its_reason(default):
+    waivers = [
+        (path, rule, reason)
+        for metadata in default.folder.glob("*.metadata.json")
+        for path, entries in json.loads(metadata.read_text()).items()
+        for entry in entries
+        if "acknowledged" in entry["type"]
+        for rule, reason in entry["data"].items()
+        if "AwsSolutions" in rule
+    ]
+    assert waivers
+    for path, rule, reason in waivers:
+        assert re.search(
+            r"/(Role|Function|Policy|Bucket|Distribution|Secret|\w+Token|[A-Z]+ .*)$", path
+        )
+        assert not rule.endswith("IAM5")
+        assert len(reason.split()) > 3
+
+
+def test_no_stack_nears_cloudformations_limits(default):
+    for path, template in default.templates.items():
+        assert len(template["Resources"]) <= 400
+        assert len(template.get("Parameters", {})) <= 150
+        assert path.stat().st_size <= 800_000
+    # One operation may touch 2,500 resources of a stack and those nested in it.
+    assert sum(len(t["Resources"]) for t in default.templates.values()) <= 2000
+
+
+def test_a_new_account_in_any_region_can_deploy_it(default):
+    manifest = json.loads((default.folder / "manifest.json").read_text())
+    assert "missing" not in manifest
+    for assets in default.folder.glob("*.assets.json"):
+        assert not json.loads(assets.read_text())["dockerImages"]
+    for function in default.all("AWS::Lambda::Function"):
+        assert "ReservedConcurrentExecutions" not in function
+        assert function["MemorySize"] <= 3008
+    assert not re.search(r"\b(us|eu|ap)-[a-z]+-\d", json.dumps(list(default.templates.values())))
+
+
+def test_every_name_holds_the_stage_and_fits(customised):
+    longest = {"FunctionName": 64, "AlarmName": 255, "DashboardName": 255, "LogGroupName": 512}
+    named = [
+        (name, text(properties[name]), most)
+        for kind in {
+            r["Type"] for t in customised.templates.values() for r in t["Resources"].values()
+        }
+        if not kind.startswith(("AWS::Lambda::E", "AWS::Lambda::P"))
+        for resource in customised.all(kind)
+        for properties in (resource, resource.get("CachePolicyConfig", {}))
+        for name, most in (longest | {"Name": 64}).items()
+        if name in properties
+    ]
+    assert {name for name, _, _ in named} == {*longest, "Name"}
+    for _, value, most in named:
+        assert "a-long-stagename" in value
+        assert len(value.replace("<AWS::Region>", "ap-southeast-1")) <= most
+
+
+def test_the_longest_stage_leaves_room_for_every_functions_name(default):
+    for function in default.functions.values():
+        assert len(function.properties["FunctionName"].replace("prod", "x" * 16, 1)) <= 64
+
+
+def test_the_rehearsed_stack_differs_only_in_assets_and_endpoints(default, rehearsed):
+    def differences(one, other, path=()):
+        if isinstance(one, dict) and isinstance(other, dict) and "Fn::Join" not in one:
+            for key in one.keys() | other.keys():
+                yield from differences(one.get(key), other.get(key), (*path, key))
+        elif isinstance(one, list) and isinstance(other, list) and len(one) == len(other):
+            for pair in zip(one, other, strict=True):
+                yield from differences(*pair, path)
+        elif one != other:
+            yield path
+
+    assert [path.name for path in default.templates] == [path.name for path in rehearsed.templates]
+    pairs = zip(default.templates.values(), rehearsed.templates.values(), strict=True)
+    assert {path[-1] for pair in pairs for path in differences(*pair)} == {
+        *("S3Key", "TemplateURL"),
+        *("FILEWHARF_AWS_BUCKET_URL", "FILEWHARF_CDN_URL", "Value"),
+        *("DomainName", "HTTPSPort", "OriginPath"),
+    }
+
+
+def test_every_queue_and_topic_refuses_plain_http(default):
+    for kind in ("SQS::Queue", "SNS::Topic", "S3::Bucket"):
+        policies = default.all(f"AWS::{kind}Policy")
+        assert len(policies) == len(default.all(f"AWS::{kind}"))
+        for policy in policies:
+            denials = [s for s in policy["PolicyDocument"]["Statement"] if s["Effect"] == "Deny"]
+            assert denials[0]["Condition"] == {"Bool": {"aws:SecureTransport": "false"}}

@@ -1,0 +1,174 @@
+"""The rehearsal: one deployment's life, in order. `make rehearse` runs it; `make test` does not."""
+
+import json
+import os
+import sys
+from datetime import UTC, datetime, timedelta
+from urllib.parse import parse_qs
+
+import http_ece
+import pytest
+
+from filewharf.plumbing.function import discover
+from filewharf.settings import Settings
+from tests.drivers import eventually, ok
+from tests.rehearsal.deployment import NAME, Deployment
+from tests.rehearsal.emulator import ACCOUNT, REGION, running_emulator
+from tests.servers import COMMAND
+
+
+@pytest.fixture(scope="module")
+def deployed():
+    with running_emulator() as emulator:
+        emulator.cdk("bootstrap", f"aws://{ACCOUNT}/{REGION}")
+        deployment = Deployment(emulator)
+        deployment.deploy()
+        yield deployment
+
+
+@pytest.fixture(scope="module")
+def project(deployed):
+    with deployed.operator() as operator:
+        yield operator.project()
+
+
+def passes(deployed, capsys, *arguments):
+    done = deployed.run(sys.executable, "-m", "pytest", "-q", "--tb=short", *arguments)
+    with capsys.disabled():
+        print(f"\n{done.stdout}{done.stderr}")
+    return done.returncode == 0
+
+
+def doctor(deployed, *arguments):
+    done = deployed.run(COMMAND, "doctor", "--json", *arguments)
+    assert done.stdout, done.stderr
+    return {finding["name"]: finding for finding in json.loads(done.stdout)}
+
+
+class Chunk:
+    """The one chunk of a new WebFolder."""
+
+    def __init__(self, project):
+        body = {"title": "t", "ske": "s", "files": [{"filename": "f", "filesize": 5}]}
+        created = ok(project.post("/kiwi/v1/delivery-webfolder", json=body))
+        self._http, self._urls = project.http, created["files"][0]["uploadUrls"]
+        self.lifetime = created["uploadUrlsExpireIn"]
+        self.signed_by = parse_qs(self._urls["tail"])["X-Amz-Credential"][0].partition("/")[0]
+
+    def put(self):
+        url = "{head}{path}/00001?{tail}&X-Amz-Signature={signatures[0]}".format(**self._urls)
+        content = http_ece.encrypt(b"hello", key=os.urandom(16), version="aes128gcm")
+        return self._http.put(url, content=content, headers=self._urls["headers"]).status_code
+
+
+def test_the_doctor_finds_nothing_wrong(deployed):
+    assert [found for found in doctor(deployed).values() if found["result"] != "ok"] == []
+
+
+def test_the_acceptance_tests_pass(deployed, capsys):
+    service = [f"--service-url={deployed.outputs['Url']}", f"--admin-token={deployed.token}"]
+    assert passes(deployed, capsys, "tests/acceptance", "-n2", "--dist=loadfile", *service)
+
+
+def test_the_table_adapter_wins_its_races(deployed, capsys):
+    tests = ["tests/contract/test_table.py", "tests/contract/test_table_races.py", "-kdynamodb"]
+    assert passes(deployed, capsys, *tests, f"--dynamodb-url={deployed.emulator.url}")
+
+
+def test_storages_event_confirms_an_upload_and_the_bus_tells_of_it(deployed, project):
+    sqs, events, bus = deployed.aws("sqs"), deployed.aws("events"), deployed.outputs["EventBus"]
+    arn = f"arn:aws:sqs:{REGION}:{ACCOUNT}:subscriber"
+    allow = {"Effect": "Allow", "Principal": {"Service": "events.amazonaws.com"}, "Resource": arn}
+    policy = json.dumps({"Version": "2012-10-17", "Statement": [allow | {"Action": "sqs:*"}]})
+    queue = sqs.create_queue(QueueName="subscriber", Attributes={"Policy": policy})["QueueUrl"]
+    pattern = {"source": ["filewharf"], "detail": {"project_id": [project.id]}}
+    events.put_rule(Name="subscriber", EventBusName=bus, EventPattern=json.dumps(pattern))
+    events.put_targets(Rule="subscriber", EventBusName=bus, Targets=[{"Id": "q", "Arn": arn}])
+
+    intent = ok(project.xfiles_intent())
+    project.send(intent["uploadUrl"], b"hello", "text/plain")
+    (message,) = eventually(lambda: sqs.receive_message(QueueUrl=queue).get("Messages"))
+    event = json.loads(message["Body"])
+    assert event["detail-type"] == "file.uploaded"
+    assert event["detail"]["data"]["bucket"] == deployed.outputs["BucketName"]
+    assert ok(project.xfiles_get(intent["fileId"]))["file"]["uploadStatus"] == "confirmed"
+    events.remove_targets(Rule="subscriber", EventBusName=bus, Ids=["q"])
+    events.delete_rule(Name="subscriber", EventBusName=bus)
+
+
+def test_the_schedule_reclaims_an_expired_object(deployed, project):
+    soon = datetime.now(UTC) + timedelta(seconds=10)
+    file_id = project.fourfile_upload(expires_at=soon.isoformat())["id"].removeprefix("file_")
+    prefix = f"files/originals/{project.id}/{file_id}/"
+    assert deployed.versions(prefix)
+    eventually(lambda: not deployed.versions(prefix))
+    assert f'"service":"{NAME}","ExpiryPasses"' in deployed.log("workers.expire")
+
+
+def test_a_rotation_spares_the_urls_that_are_out_and_a_revocation_does_not(deployed, project):
+    earlier = Chunk(project)
+    assert (earlier.lifetime, deployed.signing_keys()) == (36 * 3600, {earlier.signed_by})
+    assert deployed.invoke("signer.keep_keys") == {"rotated": True}
+    assert deployed.invoke("signer.keep_keys") == {"rotated": False}
+    assert len(deployed.signing_keys()) == 2
+    assert earlier.put() == 200
+
+    deployed.invoke("signer.keep_keys", revoke=True)
+    assert earlier.put() == 403
+    (key,) = deployed.signing_keys()
+    # A warm function holds the secret for up to a minute.
+    later = eventually(lambda: (chunk := Chunk(project)).signed_by == key and chunk)
+    assert later.put() == 200
+
+
+def test_every_function_was_invoked_and_finished(deployed):
+    """A worker whose schedule is longer than the rehearsal needs a test of its own above."""
+    functions = deployed.functions()
+    assert functions.keys() > {function.name for function in discover(Settings())}
+    assert [
+        name
+        for name, function in functions.items()
+        if deployed.total(function, "Invocations") <= deployed.total(function, "Errors")
+    ] == []
+
+
+def test_no_function_was_denied_or_failed_and_no_job_was_given_up(deployed):
+    logs = {name: deployed.log(name) for name in deployed.functions()}
+    assert all(logs.values())
+    lines = [(name, line) for name, log in logs.items() for line in log.splitlines()]
+    assert [(n, line) for n, line in lines if "AccessDenied" in line or '"ERROR"' in line] == []
+    assert not [name for name, line in lines if deployed.token in line]
+    sqs = deployed.aws("sqs")
+    dead = sqs.get_queue_url(QueueName=deployed.outputs["DeadLetterQueue"].rpartition(":")[2])
+    assert not sqs.receive_message(QueueUrl=dead["QueueUrl"]).get("Messages")
+
+
+def test_removed_grants_fail_the_checks_that_need_them(deployed):
+    with (
+        deployed.without("fourfile.put_part", "s3:PutObject"),
+        deployed.without("uploadkit.request_upload", "/files/originals/"),
+        deployed.without("xfiles.upload_intent", "USAGE#"),
+    ):
+        findings = doctor(deployed)
+    failed = {name for name, found in findings.items() if found["result"] == "failed"}
+    assert failed == {"parts", "gateway", "variants"}
+    assert "AccessDenied" in deployed.log("xfiles.upload_intent")
+
+
+def test_an_upgrade_keeps_the_files_and_can_turn_the_signer_off(deployed, project):
+    file = project.fourfile_upload(b"from before")
+    deployed.deploy(signer="false", apis="kiwi,4file")
+    assert project.download(file["id"]) == b"from before"
+    assert project.xfiles_intent().status_code == 404
+    assert deployed.aws("iam").list_users()["Users"] == []
+    chunk = Chunk(project)
+    assert (chunk.lifetime, chunk.put()) == (3600, 200)
+
+
+def test_destroying_removes_the_keys_and_keeps_the_data(deployed):
+    deployed.deploy(apis="kiwi,4file")
+    assert deployed.signing_keys()
+    deployed.destroy()
+    assert (deployed.aws("iam").list_users()["Users"], deployed.functions()) == ([], {})
+    assert deployed.versions("files/originals/")
+    assert deployed.aws("dynamodb").scan(TableName=deployed.outputs["TableName"], Limit=1)["Items"]
