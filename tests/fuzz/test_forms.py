@@ -58,8 +58,9 @@ def assert_read_or_refused(sent):
 @given(fields)
 def test_fields_arrive_as_they_were_sent_however_they_are_encoded(sent):
     assert request(query=urlencode(sent)).form == sent
-    assert request(urlencode(sent).encode()).form == sent
-    assert request(json.dumps(sent).encode()).form == sent
+    for encoding in "utf-8", "utf-8-sig", "utf-16":
+        assert request(urlencode(sent).encode(encoding)).form == sent
+        assert request(json.dumps(sent).encode(encoding)).form == sent
     assert request(*encode_multipart_formdata(sent)).form == sent
 
 

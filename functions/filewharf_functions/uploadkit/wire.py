@@ -22,7 +22,9 @@ class UploadRequest(CamelInput):
     file_size: Size
     content_type: Annotated[ContentType, BeforeValidator(lambda v: OCTET_STREAM if v == "" else v)]
     """Blank is what a browser reports for a type that it does not know."""
-    route_slug: Annotated[str, StringConstraints(min_length=1, max_length=100)]
+    route_slug: Annotated[
+        str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)
+    ]
     metadata: Metadata | None = None
 
     def declared(self) -> NewFile:

@@ -28,7 +28,8 @@ class Upload(Form):
     @classmethod
     def _has_a_file(cls, sent: dict[str, Any]) -> dict[str, Any]:
         file = sent.get("upload_file")
-        if not isinstance(file, dict) or not isinstance(file.get("content"), bytes):
+        # A browser sends a part with no name when no file was chosen.
+        if not (isinstance(file, dict) and file.get("name") and type(file.get("content")) is bytes):
             raise invalid("Did not receive uploaded file.")
         if not file["content"]:
             raise invalid("Filesize received was zero.")

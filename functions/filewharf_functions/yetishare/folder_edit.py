@@ -4,7 +4,7 @@ from filewharf.core.layout import Space
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.needs import changes
 from filewharf_functions.yetishare.api import action
-from filewharf_functions.yetishare.envelope import Data
+from filewharf_functions.yetishare.envelope import Data, destination_is
 from filewharf_functions.yetishare.forms import FolderFields, FolderForm
 from filewharf_functions.yetishare.wire import FolderView
 
@@ -15,6 +15,7 @@ class EditFolder(FolderFields, FolderForm):
 
 @action("/folder/edit", needs=changes(Space.FOLDER), memory=1024)
 def handler(call: Call, form: EditFolder) -> Data[FolderView]:
-    folder = call.core.folders.update(call.project, form.folder_id, **form.changes())
+    with destination_is("parent_id"):
+        folder = call.core.folders.update(call.project, form.folder_id, **form.changes())
     view = FolderView.of(folder, call.urls, form.access_password)
     return Data(response="Folder successfully updated.", data=view)

@@ -2,7 +2,6 @@
 
 import base64
 import json
-from codecs import BOM_UTF8
 from functools import cached_property
 from ipaddress import ip_network
 from typing import Any
@@ -71,24 +70,28 @@ class Request:
 
             return self.query | parse_multipart(content_type, self.body)
         # Clients label forms as JSON and JSON as forms, so the body itself decides.
-        if self.body.removeprefix(BOM_UTF8).lstrip().startswith(b"{"):
+        if (text := self._text().strip()).startswith("{"):
             return self.query | self.json()
         try:
-            text = self.body.decode("utf-8-sig").strip()
             fields = parse_qsl(text, keep_blank_values=True, errors="strict", max_num_fields=100)
         except ValueError:
             raise invalid("The form must be UTF-8, with at most 100 fields") from None
         return self.query | dict(fields)
 
     def json(self) -> dict[str, Any]:
-        """In any Unicode encoding, with or without a byte-order mark. No body is `{}`."""
+        """No body is `{}`."""
+        text = self._text()
         try:
-            text = self.body.decode(json.detect_encoding(self.body))
             document = from_json(text, allow_inf_nan=False) if text.strip() else {}
-        except UnicodeError:
-            raise invalid("The body is not valid UTF-8") from None
         except ValueError as error:
             raise invalid(f"The body is not valid JSON: {error}") from None
         if not isinstance(document, dict):
             raise invalid("The body must be a JSON object")
         return document
+
+    def _text(self) -> str:
+        """In any Unicode encoding, with or without a byte-order mark."""
+        try:
+            return self.body.decode(json.detect_encoding(self.body))
+        except UnicodeError:
+            raise invalid("The body is not valid UTF-8") from None
