@@ -19,6 +19,7 @@ _MESSAGES = {
     ),
     Fault.NO_FILE: "Could not find file based on file_id.",
     Fault.NO_FOLDER: "Could not find folder based on folder_id.",
+    Fault.NO_DESTINATION: "Could not find folder based on folder_id.",
 }
 _WITH_OWN_STATUS = (Fault.NO_ROUTE, Fault.WRONG_METHOD, Fault.TOO_LARGE, Fault.RATE_LIMITED)
 
@@ -74,4 +75,6 @@ def reworded(message: str, *faults: Fault) -> Iterator[None]:
 
 
 def destination_is(name: str) -> AbstractContextManager[None]:
-    return reworded(f"Could not find the destination folder id defined by {name}.", Fault.NO_FOLDER)
+    return reworded(
+        f"Could not find the destination folder id defined by {name}.", Fault.NO_DESTINATION
+    )

@@ -17,8 +17,7 @@ class MoveFolder(FolderForm):
 
 @action("/folder/move", needs=changes(Space.FOLDER))
 def handler(call: Call, form: MoveFolder) -> Data[FolderView]:
-    folders = call.core.folders
-    folder = folders.get(call.project, form.folder_id)
+    parent_id = form.new_parent_folder_id
     with destination_is("new_parent_folder_id"):
-        folder = folders.update(call.project, folder.id, parent_id=form.new_parent_folder_id)
+        folder = call.core.folders.update(call.project, form.folder_id, parent_id=parent_id)
     return Data(response="Folder successfully moved.", data=FolderView.of(folder, call.urls))

@@ -18,6 +18,7 @@ class Fault(Enum):
     NOT_FOUND = "not_found", 404
     NO_FILE = "not_found", 404
     NO_FOLDER = "not_found", 404
+    NO_DESTINATION = "not_found", 404
     NO_ROUTE = "not_found", 404
     EXPIRED = "expired", 404
     WRONG_METHOD = "method_not_allowed", 405

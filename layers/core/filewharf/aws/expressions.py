@@ -26,11 +26,12 @@ def decode(attribute: Mapping[str, Any]) -> Any:
 
 
 def encode_item(item: Mapping[str, Value]) -> Request:
-    return {name: encode(value) for name, value in item.items()}
+    # Most values are text, and a call for each of those shows in a request's CPU time.
+    return {name: {"S": v} if type(v) is str else encode(v) for name, v in item.items()}
 
 
 def decode_item(item: Mapping[str, Any]) -> Item:
-    return {name: decode(attribute) for name, attribute in item.items()}
+    return {name: a["S"] if "S" in a else decode(a) for name, a in item.items()}
 
 
 class _Placeholders:

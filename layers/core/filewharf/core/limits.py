@@ -8,6 +8,7 @@ from filewharf.core.layout import Space
 from filewharf.core.records import Record
 from filewharf.core.store import Store
 from filewharf.core.tokens import digest
+from filewharf.core.transaction import Transaction
 from filewharf.errors import Fault, Refusal
 from filewharf.ports.table import Key, Update
 from filewharf.units import MINUTE, SECOND, divide_up
@@ -34,6 +35,10 @@ class Counter(Record, kind="counter"):
     def disposable_after(self) -> int:
         return self.ends_at
 
+    def spend(self, tx: Transaction, amount: int, limit: int, message: str) -> None:
+        tx.tally(self, "count", amount)
+        tx.cap(self.key, "count", limit, self.refusal(message, tx.now))
+
     def refusal(self, message: str, now: int) -> Refusal:
         wait = divide_up(self.ends_at - now, SECOND)
         return Refusal(Fault.RATE_LIMITED, message, retry_after=wait)
@@ -53,7 +58,9 @@ class Limits:
     def count_call(self, caller: str, per_minute: int) -> Rate:
         now = self._store.now()
         counter = Counter.current(f"rate#{caller}", MINUTE, now)
-        calls = self._add(counter, 1)
+        # A plain add, outside any transaction: this item is written by every call.
+        update = Update(counter.key, counter.without("count"), {"count": 1})
+        calls = Counter.from_item(self._store.table.update(update)).count
         refusal = None
         if calls > per_minute:
             refusal = counter.refusal(f"Too many requests: the limit is {per_minute} a minute", now)
@@ -61,20 +68,14 @@ class Limits:
 
     def guess(self, secret_name: str, address: str, is_right: Callable[[], bool]) -> bool:
         """Try a password. A guess is counted first, so parallel ones cannot slip past the limit."""
-        now, subject = self._store.now(), digest(secret_name)
+        tx, subject = self._store.transaction(), digest(secret_name)
         limits = {f"{subject}#{address}": GUESSES_PER_ADDRESS, subject: GUESSES_PER_SECRET}
-        counters = []
+        refund = self._store.transaction()
         for name, limit in limits.items():
-            counter = Counter.current(f"guess#{name}", GUESS_WINDOW, now)
-            if self._add(counter, 1) > limit:
-                raise counter.refusal("Too many wrong passwords. Try again later.", now)
-            counters.append(counter)
-        if not is_right():
-            return False
-        for counter in counters:
-            self._add(counter, -1)
-        return True
-
-    def _add(self, counter: Counter, amount: int) -> int:
-        update = Update(counter.key, counter.without("count"), {"count": amount})
-        return Counter.from_item(self._store.table.update(update)).count
+            counter = Counter.current(f"guess#{name}", GUESS_WINDOW, tx.now)
+            counter.spend(tx, 1, limit, "Too many wrong passwords. Try again later.")
+            refund.tally(counter, "count", -1)
+        tx.commit()
+        if right := is_right():
+            refund.commit()
+        return right

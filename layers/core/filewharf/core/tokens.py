@@ -6,6 +6,7 @@ import hmac
 import secrets
 import string
 import unicodedata
+from functools import cache
 
 BASE62 = string.digits + string.ascii_letters
 BASE36 = string.digits + string.ascii_lowercase
@@ -16,7 +17,11 @@ _SCRYPT = (2**14, 8, 5)
 
 
 def random_text(length: int, alphabet: str = BASE62) -> str:
-    return _digits(secrets.randbelow(len(alphabet) ** length), length, alphabet)
+    table, biased = _translation(alphabet)
+    text = b""
+    while len(text) < length:
+        text += secrets.token_bytes(length + 8).translate(table, biased)
+    return text[:length].decode()
 
 
 def new_id() -> str:
@@ -26,7 +31,7 @@ def new_id() -> str:
 
 def new_handle(record_id: str, secret_length: int = 12) -> str:
     """Unguessable, yet it leads to its record in one read."""
-    return _digits(int(record_id), _PACKED_ID, BASE62) + random_text(secret_length)
+    return _packed(int(record_id)) + random_text(secret_length)
 
 
 def id_in(handle: str) -> str:
@@ -71,9 +76,11 @@ def _scrypt(password: str, salt: str, cost: int, block: int, parallel: int) -> s
     return base64.b64encode(key).decode()
 
 
-def _digits(number: int, length: int, alphabet: str) -> str:
-    digits = []
-    for _ in range(length):
-        number, digit = divmod(number, len(alphabet))
-        digits.append(alphabet[digit])
-    return "".join(reversed(digits))
+@cache
+def _translation(alphabet: str) -> tuple[bytes, bytes]:
+    """A character for each byte, and the bytes to drop so that none is likelier than another."""
+    return (alphabet * 256)[:256].encode(), bytes(range(256 - 256 % len(alphabet), 256))
+
+
+def _packed(number: int) -> str:
+    return "".join([BASE62[number // 62**place % 62] for place in reversed(range(_PACKED_ID))])

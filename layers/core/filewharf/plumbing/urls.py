@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from typing import Literal
-from urllib.parse import urlencode
 
 from filewharf.core.files.library import Located
 from filewharf.core.files.model import File
@@ -76,5 +75,5 @@ def _place(file: File) -> str:
 
 
 def _query(proof: Proof) -> str:
-    expiry = {} if proof.expires == FOREVER else {"Expires": proof.expires}
-    return "?" + urlencode({**expiry, "Signature": proof.signature})
+    expiry = "" if proof.expires == FOREVER else f"Expires={proof.expires}&"
+    return f"?{expiry}Signature={proof.signature}"

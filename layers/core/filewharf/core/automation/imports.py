@@ -63,7 +63,7 @@ class Imports:
             self._outbound.check(url)
         except OutboundError as error:
             raise invalid(f"This URL cannot be imported: {error}") from None
-        Lineage.find(self._store, project.id, folder_id)
+        Lineage.destination(self._store, project.id, folder_id)
         tx, import_id = self._store.transaction(), new_id()
         task = Import(
             id=import_id,

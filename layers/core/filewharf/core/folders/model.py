@@ -100,11 +100,18 @@ class Lineage:
         return cls(tuple(line))
 
     @classmethod
-    def find(cls, store: Store, project_id: str, folder_id: str | None) -> "Lineage":
+    def destination(cls, store: Store, project_id: str, folder_id: str | None) -> "Lineage":
+        """A folder to put something in, which some APIs tell apart from the thing itself."""
+        return cls.find(store, project_id, folder_id, Fault.NO_DESTINATION)
+
+    @classmethod
+    def find(
+        cls, store: Store, project_id: str, folder_id: str | None, missing: Fault = Fault.NO_FOLDER
+    ) -> "Lineage":
         """A live folder of the project, or its root."""
         lineage = cls.load(store, [folder_id] if folder_id else [])
         if lineage.hidden or any(folder.project_id != project_id for folder in lineage.folders):
-            raise Refusal(Fault.NO_FOLDER, "Folder not found")
+            raise Refusal(missing, "Folder not found")
         return lineage
 
     @property

@@ -53,7 +53,7 @@ class Folders:
     @retrying
     def create(self, project: Project, **changes: Unpack[FolderChanges]) -> Folder:
         tx, folder_id = self._store.transaction(), new_id()
-        parent = Lineage.find(self._store, project.id, changes.get("parent_id"))
+        parent = Lineage.destination(self._store, project.id, changes.get("parent_id"))
         blank = Folder(
             id=folder_id,
             project_id=project.id,
@@ -99,7 +99,7 @@ class Folders:
         *above, folder = Lineage.find(self._store, project.id, folder_id).folders
         changed = replace(_changed(folder, changes), updated_at=tx.now)
         if (parent_id := changes.get("parent_id", folder.parent_id)) != folder.parent_id:
-            destination = Lineage.find(self._store, project.id, parent_id)
+            destination = Lineage.destination(self._store, project.id, parent_id)
             if folder.id in destination.trail:
                 raise invalid("A folder cannot be moved into itself or into one of its subfolders")
             _relink(tx, folder, above, destination.folders)

@@ -27,7 +27,7 @@ from filewharf.core.tokens import (
     random_text,
     same,
 )
-from filewharf.core.transaction import retrying
+from filewharf.core.transaction import Stale, retrying
 from filewharf.errors import Fault, Refusal, invalid
 from filewharf.units import SECOND
 
@@ -149,12 +149,14 @@ class Links:
             if offer.desktop_only:
                 raise desktop_only()
             self._check_password(offer.link, password, address)
-        return self._spend(token)
+        try:
+            return self._spend(offer, ticket)
+        except Stale:
+            return retrying(lambda: self._spend(*self._resolve(token)))()
 
-    @retrying
-    def _spend(self, token: str) -> Download:
+    def _spend(self, offer: Offer, ticket: Ticket | None) -> Download:
         ledger = self._library.ledger()
-        (file, link), ticket = self._resolve(token)
+        file, link = offer
         if ticket:
             ledger.tx.delete(ticket)
         ledger.tx.add(link.key, {"downloads": 1})

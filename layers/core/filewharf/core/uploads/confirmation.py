@@ -65,8 +65,18 @@ class Confirmation:
     def store(self, project: Project, new: NewFile, content: bytes) -> File:
         """A whole upload whose bytes came in the call."""
         file = self._intake.begin(project, new)
-        self._blobs.write(file.object_key, [content], file.content_type)
-        return self.finish(project, file.id)
+        try:
+            stored = self._blobs.write(file.object_key, [content], file.content_type)
+        except Refusal:
+            # The caller never learns the id, so could not free the quota.
+            with suppress(Refusal, Stale):
+                ledger = self._library.ledger()
+                ledger.commit(file, deleted(file, ledger.now))
+            raise
+        try:
+            return self._advance(self._library.ledger(), file, stored.id, in_call=True)
+        except Stale:  # Storage's event got there first.
+            return self.finish(project, file.id)
 
     @retrying
     def arrived(self, key: str) -> None:

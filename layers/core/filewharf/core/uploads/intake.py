@@ -52,8 +52,9 @@ class Intake:
         """Reserve the file's quota, which parallel uploads therefore cannot overrun."""
         ledger = self._library.ledger()
         _check(new, transfer, ledger.now)
-        file = replace(new.record(project, ledger), transfer=transfer, part_size=part_size)
-        file = replace(file, due_at=self.deadline(file, ledger.now))
+        file = new.record(project, ledger)
+        due_at = self.deadline(file, ledger.now)
+        file = replace(file, transfer=transfer, part_size=part_size, due_at=due_at)
         if transfer != "multipart":
             return ledger.commit(None, file, project.quota_bytes)
         multipart_id = self._blobs.start_multipart(file.object_key, file.content_type)

@@ -60,13 +60,14 @@ class Processing:
         ledger, file = self._library.ledger(), self._current(sealed)
         if not _same_round(file, sealed):
             return file
+        wrong = file.version if reason == WRONG_HASH else None
         # A completed multipart upload cannot take its parts again; the others can.
         rejected = replace(
             file,
             state="failed" if file.transfer == "multipart" else "uploading",
             failure=reason,
             version=None,
-            rejected_version=file.version if reason == WRONG_HASH else None,
+            rejected_version=wrong or file.rejected_version,
             due_at=ledger.now + DAY,
         )
         return ledger.commit(file, rejected)
