@@ -1,6 +1,5 @@
 """Each port's two adapters, held to one set of tests."""
 
-import secrets
 from contextlib import ExitStack
 
 import pytest
@@ -10,11 +9,11 @@ from filewharf.aws import clients
 from filewharf.aws.dynamodb import DynamoTable
 from filewharf.aws.s3 import S3Blobs
 from filewharf.ports import system_clock
-from filewharf.ports.table import Index
 from filewharf_local.adapters.blobs import FolderBlobs
 from filewharf_local.adapters.database import Database
 from filewharf_local.adapters.queues import SqliteQueues
 from filewharf_local.adapters.table import SqliteTable
+from tests.on_moto import create_bucket, create_table
 
 
 @pytest.fixture
@@ -43,27 +42,7 @@ def queues(database):
 
 @pytest.fixture
 def dynamodb(aws):
-    name = f"contract-{secrets.token_hex(6)}"
-    attributes = ["pk", "sk", *(name for index in Index for name in (index.pk, index.sk))]
-
-    def schema(pk, sk):
-        return [{"AttributeName": pk, "KeyType": "HASH"}, {"AttributeName": sk, "KeyType": "RANGE"}]
-
-    aws("dynamodb").create_table(
-        TableName=name,
-        BillingMode="PAY_PER_REQUEST",
-        AttributeDefinitions=[{"AttributeName": a, "AttributeType": "S"} for a in attributes],
-        KeySchema=schema("pk", "sk"),
-        GlobalSecondaryIndexes=[
-            {
-                "IndexName": str(index),
-                "KeySchema": schema(index.pk, index.sk),
-                "Projection": {"ProjectionType": "ALL"},
-            }
-            for index in Index
-        ],
-    )
-    return DynamoTable(name)
+    return DynamoTable(create_table())
 
 
 @pytest.fixture
@@ -78,10 +57,7 @@ def table(request):
 
 @pytest.fixture
 def s3(aws):
-    name = f"contract-{secrets.token_hex(6)}"
-    aws("s3").create_bucket(Bucket=name)
-    aws("s3").put_bucket_versioning(Bucket=name, VersioningConfiguration={"Status": "Enabled"})
-    return S3Blobs(name)
+    return S3Blobs(create_bucket())
 
 
 @pytest.fixture
