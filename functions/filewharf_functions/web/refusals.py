@@ -14,7 +14,7 @@ class Wording(NamedTuple):
 
 
 _ASK_AGAIN = "Ask whoever shared it for a new link."
-_NOT_FOUND = Wording("search", "Nothing here", f"Check that the link is whole. {_ASK_AGAIN}")
+_NOT_FOUND = Wording("search", "Nothing here", _ASK_AGAIN)
 _OTHERWISE = Wording("alert", "This page could not be shown", "")
 _WORDINGS = {
     Fault.NOT_FOUND: _NOT_FOUND,

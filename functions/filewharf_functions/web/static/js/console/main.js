@@ -27,10 +27,10 @@ async function show({ focus = false } = {}) {
   clearTimeout(slow);
   if (signal.aborted) return;
   fill(main, content);
-  const start =
-    main.querySelector("[autofocus]") ?? (focus && main.querySelector(".tabs [aria-current], h1"));
+  const places = focus ? ["[autofocus]", ".tabs [aria-current]", "h1"] : ["[autofocus]"];
+  const start = places.map((selector) => main.querySelector(selector)).find(Boolean);
   if (start?.tagName === "H1") start.tabIndex = -1;
-  if (start) start.focus();
+  start?.focus();
 }
 
 async function view(signal) {

@@ -4,7 +4,7 @@ import { h, icon } from "../ui/dom.js";
 import { field, onSubmit } from "../ui/forms.js";
 import { signIn } from "./session.js";
 
-const WHERE = "On AWS it is in Secrets Manager. filewharf serve says where it is when it starts.";
+const WHERE = "On AWS it is in Secrets Manager. The embedded server says where when it starts.";
 
 export function signInView(onSignedIn) {
   const input = {

@@ -2,7 +2,7 @@
 
 import { confirm } from "../ui/dialog.js";
 import { emptyState, h, icon, iconButton, toast } from "../ui/dom.js";
-import { date, size } from "../ui/format.js";
+import { day, size } from "../ui/format.js";
 import { kindOf } from "../ui/media.js";
 import { pageQuery } from "./client.js";
 import { PagedList, reporting, row } from "./list.js";
@@ -56,7 +56,7 @@ function trashRow(client, file, list) {
   return row(
     h("span.tile", icon(kindOf(file.name))),
     file.name,
-    `${size(file.size)} · kept until ${date(file.purge_at)}`,
+    `${size(file.size)} · kept until ${day(file.purge_at)}`,
     actions,
   );
 }

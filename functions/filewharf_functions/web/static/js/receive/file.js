@@ -34,16 +34,17 @@ export class FileRow extends SavingRow {
     return { path: this.path, size: this.size, read: () => this.#read(signal) };
   }
 
-  update(file) {
+  update(file, folderExpiresAt) {
     if (this.busy) return;
-    const left =
-      file.free_until && !this.#isSender ? Date.parse(file.free_until) - now() : Infinity;
+    const endsFirst = file.free_until && file.free_until < folderExpiresAt && !this.#isSender;
+    const left = endsFirst ? Date.parse(file.free_until) - now() : Infinity;
     this.available = left > 0;
     this.actions.hidden = !this.available;
-    if (!file.complete)
-      return this.progress("Arriving", Math.min(file.size, file.uploaded_chunks * file.chunk_size));
-    const text =
-      left <= 0 ? "Free download hours are over" : left < Infinity && `free for ${duration(left)}`;
+    if (!file.complete) {
+      this.progress("Arriving", Math.min(file.size, file.uploaded_chunks * file.chunk_size));
+      return;
+    }
+    const text = this.available ? endsFirst && `${duration(left)} left` : "Free hours are over";
     // Unless it has changed, "Saved" or an error stays in view.
     if (text !== this.#shown) this.say(text);
     this.#shown = text;

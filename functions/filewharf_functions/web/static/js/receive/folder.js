@@ -20,7 +20,7 @@ export class FolderView {
   #status = h("div.stack", { role: "status" });
   #archive = h("ul.rows");
   #all = h(
-    "button.button.primary",
+    "button.button.primary.growing",
     { onclick: () => this.#saveAll() },
     icon("download"),
     "Download all",
@@ -63,7 +63,7 @@ export class FolderView {
   #show(listing) {
     this.#listing = listing;
     const { files, expires_at: expiresAt } = listing;
-    files.forEach((file, index) => this.#rows[index].update(file));
+    files.forEach((file, index) => this.#rows[index].update(file, expiresAt));
     const total = files.reduce((sum, file) => sum + file.size, 0);
     const left = duration(Date.parse(expiresAt) - now());
     this.#summary.textContent = `${count(files.length, "file")} · ${size(total)} · expires in ${left}`;

@@ -39,7 +39,7 @@ export async function openWorkerDownload(name, size) {
     async write(piece) {
       if ((await messages.read()).value !== "more")
         throw new DOMException("Cancelled", "AbortError");
-      port.postMessage(piece);
+      port.postMessage(piece, [piece.buffer]);
     },
     close: async () => finish("close"),
     abort: async () => finish("abort"),

@@ -1,7 +1,7 @@
 // The front page: choosing files, and making their link.
 
 import { utf8 } from "../bytes.js";
-import { fill } from "../ui/dom.js";
+import { fill, toast } from "../ui/dom.js";
 import { count } from "../ui/format.js";
 import { onSubmit } from "../ui/forms.js";
 import { acceptChoices, acceptDrops } from "../ui/picking.js";
@@ -10,6 +10,7 @@ import { Upload } from "../webfolder/upload.js";
 import { showUpload } from "./progress.js";
 
 const MOST_NAME_BYTES = 1087; // encrypted, the 1,500 characters of base64 that the service takes
+const NO_ADDING = "Files cannot be added to a link. Copy this one, then choose Send more.";
 
 const byId = (id) => document.getElementById(id);
 const form = byId("choose");
@@ -17,7 +18,7 @@ const prompt = byId("chosen").textContent;
 let picked = [];
 
 onSubmit(form, send);
-acceptDrops((files) => form.hidden || choose(files));
+acceptDrops((files) => (form.hidden ? toast(NO_ADDING) : choose(files)));
 for (const name of ["files", "folder"]) {
   const input = acceptChoices(form.elements[name], choose);
   byId(`pick-${name}`).addEventListener("click", () => input.click());

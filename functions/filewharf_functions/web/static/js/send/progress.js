@@ -61,8 +61,9 @@ export function showUpload(container, upload, startOver) {
 }
 
 function heading({ files, retentionHours }) {
+  const hours = Math.min(retentionHours, ...files.map((file) => file.freeDownloadHours));
   const total = files.reduce((sum, { file }) => sum + file.size, 0);
-  const detail = `${count(files.length, "file")} · ${size(total)} · kept for ${duration(retentionHours * 3_600_000)}`;
+  const detail = `${count(files.length, "file")} · ${size(total)} · ${duration(hours * 3_600_000)} to download`;
   return h(
     "div.heading",
     h("span.emblem", icon("link")),

@@ -2,6 +2,7 @@
 
 const UNITS = ["B", "KiB", "MiB", "GiB", "TiB", "PiB"];
 const DATE = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
 
 export function size(bytes) {
   let unit = 0;
@@ -13,6 +14,8 @@ export const count = (amount, noun) =>
   `${amount.toLocaleString("en")} ${noun}${amount === 1 ? "" : "s"}`;
 
 export const date = (text) => DATE.format(new Date(text));
+
+export const day = (text) => DAY.format(new Date(text));
 
 export function duration(milliseconds) {
   const minutes = Math.round(milliseconds / 60_000);

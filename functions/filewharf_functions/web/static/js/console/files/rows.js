@@ -1,7 +1,7 @@
 // A file or folder as a row, with what can be done to it.
 
 import { h, icon, iconButton, named } from "../../ui/dom.js";
-import { count, date, size } from "../../ui/format.js";
+import { count, day, size } from "../../ui/format.js";
 import { reporting, row } from "../list.js";
 import { menu } from "../menu.js";
 import { downloadUrl } from "./library.js";
@@ -62,7 +62,7 @@ function fileRow(client, file, manageLinks, common) {
   return row(
     thumbnail(client, file),
     file.name,
-    `${size(file.size)} · ${date(file.created)}`,
+    `${size(file.size)} · ${day(file.created)}`,
     actions,
   );
 }

@@ -1,0 +1,82 @@
+"""The pages on a service whose operator has changed the defaults."""
+
+from contextlib import ExitStack
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.actions import (
+    SealedFolder,
+    button,
+    choose,
+    confirm,
+    from_menu,
+    row_names,
+    shows,
+    sign_in,
+)
+from tests.drivers import Operator, eventually
+from tests.servers import embedded_server
+
+
+@pytest.fixture
+def configured(new_page, tmp_path):
+    with ExitStack() as stack:
+
+        def configured(**settings):
+            service = stack.enter_context(embedded_server(tmp_path / "data", **settings))
+            http = stack.enter_context(httpx.Client(base_url=service.url))
+            project = Operator(http, service.admin_token).project()
+            return new_page(base_url=service.url), service, project
+
+        yield configured
+
+
+def test_with_only_file_kiwi_and_no_anonymous_use(configured):
+    page, service, project = configured(apis="kiwi", anonymous="false")
+    page.goto("/")
+    expect(page.get_by_label("Project key")).to_be_visible()
+    choose(page, {"a.txt": b"hello"})
+    shows(page, "Enter a project key to send files.")
+    page.keyboard.type(f"{project.key}\n")
+    shows(page, "Everything is sent")
+
+    sign_in(page, service)
+    page.get_by_role("link", name="tests").click()
+    expect(page.get_by_role("heading", level=3)).to_have_text(["file.kiwi"])
+    page.get_by_role("link", name="Files").click()
+    shows(page, "Files cannot be browsed here")
+
+
+def test_with_only_4file_the_console_has_one_flat_list(configured):
+    page, service, project = configured(apis="4file")
+    page.goto("/")
+    shows(page, "Sending is turned off")
+    sign_in(page, service)
+    page.goto(f"/console#/projects/{project.id}/files")
+    shows(page, "need the YetiShare API")
+    choose(page, {"a.png": b"hello"})
+    row_names(page).to_have_text(["a.png"])
+    page.reload()
+    from_menu(page, "a.png", "Delete")
+    confirm(page, "Delete")
+    assert project.usage() == (0, 0, 0)
+
+
+def test_with_only_yetishare_the_console_offers_no_upload(configured):
+    page, service, project = configured(apis="yetishare")
+    project.yeti.upload()
+    sign_in(page, service)
+    page.goto(f"/console#/projects/{project.id}/files")
+    row_names(page).to_have_text(["a.txt"])
+    shows(page, "Uploads and links need the 4file API")
+    expect(button(page, "Upload").or_(button(page, "Links to a.txt"))).to_have_count(0)
+
+
+def test_an_expired_folder_says_so(configured):
+    page, _, project = configured(retention_hours=0.0001)
+    folder = SealedFolder(project, {"a.txt": b"hello"})
+    eventually(lambda: project.get(folder.path).status_code == 404)
+    page.goto(folder.link)
+    shows(page, "These files have expired")

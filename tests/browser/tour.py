@@ -1,0 +1,118 @@
+"""A walk through every page and dialog, which stops at each with its name."""
+
+from playwright.sync_api import expect
+
+from tests.browser import samples
+from tests.browser.actions import SealedFolder, button, choose, from_menu, shows, sign_in
+from tests.drivers import GIB, MIB, md5, ok, sha256
+
+PHOTOS = {
+    "Harbour at dawn.png": samples.picture("#1d3557", "#f4a261"),
+    "Pier, low tide.png": samples.picture("#006d77", "#e9f5db"),
+}
+DOCUMENTS = {"Brand guidelines.pdf": bytes(2 * MIB + 400_000), "Voice-over.wav": samples.silence(9)}
+
+
+def transfers(page, service, operator):
+    page.goto("/")
+    yield "send"
+    choose(page, PHOTOS | DOCUMENTS)
+    shows(page, "Everything is sent")
+    yield "sent"
+    folder = SealedFolder(
+        operator.http, PHOTOS | DOCUMENTS | {"Launch film.mp4": bytes(24 * MIB)}, "Spring campaign"
+    )
+    for file in range(5):
+        folder.send_chunk(1, file)
+    page.goto(folder.link)
+    shows(page, "Arriving")
+    yield "receive"
+    button(page, "Preview Harbour at dawn.png").click()
+    expect(page.locator("dialog img")).to_be_visible()
+    yield "preview"
+    page.goto(folder.link.partition("#")[0])
+    shows(page, "no key")
+    yield "no-key"
+
+
+def shared_pages(page, service, operator):
+    project = operator.project()
+    file = project.fourfile_upload(name="Quarterly report.pdf", sha256=sha256(b"hello"))
+    folder = project.yeti.folder("Press kit", is_public=2)
+    locked = project.yeti.folder(
+        "Embargoed", is_public=2, parent_id=folder["id"], access_password=md5("x")
+    )
+    name, content = next(iter(PHOTOS.items()))
+    photo = project.yeti.upload(content, name, folder_id=folder["id"])
+    urls = {
+        "link": project.link(file["id"], max_downloads=3, expires_at="2099-01-01")["url"],
+        "link-password": project.link(file["id"], password="x")["url"],
+        "link-desktop": project.link(file["id"], delivery_policy="desktop_only")["url"],
+        "refusal": "/dl?token=unknown",
+        "file": photo["url"],
+        "file-info": photo["info_url"],
+        "file-stats": photo["stats_url"],
+        "file-delete": photo["delete_url"],
+        "folder": folder["url_folder"],
+        "unlock": locked["url_folder"],
+        "public-folders": f"/folders/{project.id}",
+    }
+    for name, url in urls.items():
+        page.goto(url)
+        yield name
+
+
+def console(page, service, operator):
+    project = _furnished(operator)
+    page.goto("/console")
+    shows(page, "Operator token")
+    yield "sign-in"
+    sign_in(page, service)
+    expect(page.locator(".row").first).to_be_visible()
+    yield "projects"
+    yield from _dialog(page, "new-project", button(page, "New project").click)
+    for tab, text in [
+        ("overview", "Rate limit"),
+        ("trash", "kept until"),
+        ("settings", "Name and limits"),
+        ("webhooks", "No webhooks yet"),
+    ]:
+        page.goto(f"/console#/projects/{project.id}/{tab}")
+        shows(page, text)
+        yield tab
+    yield from _dialog(page, "new-webhook", button(page, "Add webhook").click)
+    page.get_by_role("link", name="Files").click()
+    page.get_by_text("Pier, low tide.png").scroll_into_view_if_needed()
+    expect(page.locator(".tile img")).to_have_count(2)
+    yield "files"
+    button(page, "More for Voice-over.wav").click()
+    expect(button(page, "Move")).to_be_visible()
+    yield "menu"
+    page.keyboard.press("Escape")
+    yield from _dialog(page, "links", button(page, "Links to Brand guidelines.pdf").click)
+    yield from _dialog(page, "share", button(page, "Share Press kit").click)
+    yield from _dialog(page, "move", lambda: from_menu(page, "Voice-over.wav", "Move"))
+
+
+def _dialog(page, name, open_it):
+    open_it()
+    expect(page.get_by_role("dialog")).to_be_visible()
+    expect(page.locator("dialog .loading")).to_have_count(0)
+    yield name
+    page.keyboard.press("Escape")
+
+
+def _furnished(operator):
+    project = operator.project(name="Marketing", quota_bytes=GIB // 8)
+    for name, level in (("Contracts", 0), ("Press kit", 2)):
+        folder = project.yeti.folder(name, is_public=level)
+        project.fourfile_upload(bytes((level + 1) * 3_300_000), folder_id=folder["id"])
+    for name, content in PHOTOS.items():
+        project.fourfile_upload(content, name=name, content_type="image/png")
+    for name, content in DOCUMENTS.items():
+        project.link(project.fourfile_upload(content, name=name)["id"], max_downloads=5)
+    ok(project.http.post(project.yeti.upload(name="Old draft.txt")["delete_url"]))
+    return project
+
+
+TOURS = [transfers, shared_pages, console]
