@@ -26,6 +26,7 @@ from filewharf.ports.table import (
     Query,
     Update,
     Write,
+    may_repeat,
 )
 
 _BATCH = 100
@@ -69,9 +70,10 @@ class DynamoTable:
     def write(self, writes: Sequence[Write]) -> None:
         actions = [write_request(self._name, write) for write in writes]
         keys = [write.key for write in writes]
-        if len(actions) == 1 and (call := _SINGLE_CALLS.get(actions[0][0])):
+        if may_repeat(writes) and (call := _SINGLE_CALLS.get(actions[0][0])):
             _send(call, actions[0][1], keys)
         else:
+            # The SDK gives a transaction a token, by which DynamoDB knows a repeat.
             items = [{kind: request} for kind, request in actions]
             _send("transact_write_items", {"TransactItems": items}, keys)
 

@@ -51,6 +51,12 @@ class Store:
             if (after := page.next) is None:
                 return
 
+    def scan(self, limit: int, after: Key | None) -> tuple[list[Record], Key | None]:
+        """A page of the whole table, and the key to go on from if more may follow."""
+        page = self.table.scan(limit, Position(after.sk, after) if after else None)
+        ours = [_parse(Record, item) for item in page.items if item.get("kind") in KINDS]
+        return ours, page.next.key if page.next else None
+
     def page(
         self,
         kind: type[R],

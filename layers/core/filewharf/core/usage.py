@@ -28,6 +28,8 @@ class Usage(Record, kind="usage"):
     """Those that have not finished."""
     holdings: int = 0
     """Files, folders and WebFolders in any live state. A project is purged when none is left."""
+    changed_at: int = 0
+    """Tells the reconciler whether the project held still while its files were counted."""
 
     @property
     def key(self) -> Key:
@@ -62,7 +64,7 @@ def charge(
         return
     growth = sum(amounts.get(name, 0) for name in ("used_bytes", "reserved_bytes", "trash_bytes"))
     key = usage_key(project_id)
-    tx.add(key, {**amounts, "held_bytes": growth})
+    tx.add(key, {**amounts, "held_bytes": growth}, changed_at=tx.now)
     if quota is not None and growth > 0:
         message = (
             f"This would exceed the project's quota of {quota} bytes, which also counts uploads in "

@@ -14,6 +14,7 @@ from filewharf.core.files.tidying import Tidying
 from filewharf.core.folders.tree import Folders
 from filewharf.core.limits import Limits
 from filewharf.core.projects import Projects
+from filewharf.core.reconciling.reconciler import Reconciler
 from filewharf.core.sharing.downloads import Downloads
 from filewharf.core.sharing.exposure import Exposure
 from filewharf.core.sharing.links import Links
@@ -65,6 +66,7 @@ class Core:
         self.webhooks = Webhooks(store, ports.outbound)
         self.relay = Relay(store, ports, self.webhooks)
         self.purge = Purge(store, self.removal, self.webfolders)
+        self.reconciler = Reconciler(store, blobs)
         self.expiry = Expiry(
             store,
             files,

@@ -106,6 +106,14 @@ GRANT_DOWNLOADS = EXPOSE_FILES | writes(Space.FILE, Space.FOLDER) | gets(Area.OR
 READ_WEBFOLDERS = reads(Space.WEBFOLDER, Space.PROJECT)
 CHANGE_WEBFOLDERS = READ_WEBFOLDERS | writes(Space.WEBFOLDER, Space.USAGE, Space.OUTBOX)
 CONFIRM_CHUNKS = CHANGE_WEBFOLDERS | removes(Area.CHUNKS)
+RECONCILE = (
+    SCAN_TABLE
+    | reads(Space.PROJECT)
+    | changes(Space.TASK, Space.FILE, Space.WEBFOLDER, Space.USAGE, Space.WEBHOOK)
+    | removes(*Area)
+    | MANAGE_PARTS
+    | LIST_MULTIPARTS
+)
 RELAY_MESSAGES = (
     changes(Space.OUTBOX, Space.WEBHOOK)
     | sends(*(queue for queue in Queue if queue is not Queue.UPLOADS))

@@ -113,6 +113,15 @@ class Check:
 Write = Put | Update | Delete | Check
 
 
+def may_repeat(writes: Sequence[Write]) -> bool:
+    """Whether an adapter may send these in a way that a retry can apply twice, which costs half.
+
+    A repeated creation would report a clash with itself, and a repeated capped addition would use
+    up what it guards.
+    """
+    return len(writes) == 1 and writes[0].when.exists is not False and not writes[0].when.at_most
+
+
 class ConditionFailed(Exception):
     def __init__(self, keys: Sequence[Key]) -> None:
         super().__init__(f"conditions failed on {len(keys)} item(s)")

@@ -44,7 +44,7 @@ class Ledger:
 
     def destination(self, project_id: str, folder_id: str | None) -> list[str]:
         """The trail for a file that is put in this folder."""
-        lineage = Lineage.find(self._store, project_id, folder_id)
+        lineage = Lineage.destination(self._store, project_id, folder_id)
         if folder_id:
             self._lineages[folder_id] = lineage
         return lineage.trail
@@ -57,8 +57,8 @@ class Ledger:
             if old.trail or new.trail:
                 self.tx.expect(old, ["downloads"])
 
-        amounts = _holdings(new)
-        amounts.subtract(_holdings(old))
+        amounts = holdings(new)
+        amounts.subtract(holdings(old))
         charge(self.tx, new.project_id, amounts, quota)
         self._count(old, -1)
         self._count(new, 1)
@@ -123,7 +123,7 @@ class Ledger:
             self.tx.add(stored_object_key(new.object_id), {"references": change})
 
 
-def _holdings(file: File | None) -> Counter[str]:
+def holdings(file: File | None) -> Counter[str]:
     if file is None or file.state == "deleted":
         return Counter()
     if file.state in PENDING:
@@ -140,7 +140,8 @@ def _event_type(old: File | None, new: File, now: int) -> EventType | None:
     if new.state == "ready":
         return EventType.FILE_RESTORED if before == "trashed" else EventType.FILE_UPLOADED
     if before in STORED:
-        return EventType.FILE_EXPIRED if new.has_expired(now) else EventType.FILE_DELETED
+        expired = new.state == "deleted" and new.has_expired(now)
+        return EventType.FILE_EXPIRED if expired else EventType.FILE_DELETED
     return None
 
 

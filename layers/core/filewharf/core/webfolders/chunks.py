@@ -16,6 +16,7 @@ from filewharf.core.webfolders.model import (
     WebFolder,
     chunk_key,
     chunk_name,
+    chunk_number,
     chunks_of,
     webfile_key,
 )
@@ -84,11 +85,11 @@ class Chunks:
         folder_id, _, rest = key.removeprefix(Area.CHUNKS).partition("/")
         file_id = rest.partition("/")[0]
         folder_key, file_key = Space.WEBFOLDER.key(folder_id), webfile_key(folder_id, file_id)
-        record_key = chunk_key(folder_id, file_id, _number(key))
+        record_key = chunk_key(folder_id, file_id, chunk_number(key))
         found = self._store.read([folder_key, file_key, record_key])
         folder, file = found.get(WebFolder, folder_key), found.get(WebFile, file_key)
         versions = [version for version in self._blobs.versions(key) if version.key == key]
-        if folder is None or file is None or not folder.is_live(self._store.now()):
+        if folder is None or file is None or folder.retired:
             self._blobs.remove(versions)
             return
         recorded = found.get(Chunk, record_key)
@@ -139,7 +140,8 @@ class Chunks:
         new = {
             number: version
             for version in versions
-            if (number := _number(version.key)) not in kept and file.accepts(number, version.size)
+            if (number := chunk_number(version.key)) not in kept
+            and file.accepts(number, version.size)
         }
         for batch in batches(new.items(), _CHUNKS_PER_WRITE):
             tx = self._store.transaction()
@@ -156,7 +158,7 @@ class Chunks:
                 )
             tx.add(file.key, {"received": len(batch)})
             tx.commit()
-        self._blobs.remove(v for v in versions if kept.get(_number(v.key)) != v.id)
+        self._blobs.remove(v for v in versions if kept.get(chunk_number(v.key)) != v.id)
         return set(kept)
 
     def _complete(self, known: WebFile) -> None:
@@ -165,7 +167,7 @@ class Chunks:
         found = self._store.read([folder_key, known.key])
         folder, file = found.get(WebFolder, folder_key), found.get(WebFile, known.key)
         tx = self._store.transaction()
-        if folder is None or file is None or not folder.is_live(tx.now):
+        if folder is None or file is None or folder.retired:
             raise Stale
         if file.complete or file.received < file.chunks:
             return
@@ -186,7 +188,7 @@ class Chunks:
     def _spend_downloads(self, folder: WebFolder, size: int) -> None:
         # Counted in bytes, so that a download costs the same however its URLs are paged.
         times = self._settings.anonymous_downloads
-        message = f"This WebFolder has been downloaded {times} times, the limit without an API key"
+        message = f"This WebFolder was sent without an API key, and its download limit is {times}"
         tx = self._store.transaction()
         tx.add(folder.key, {"granted_bytes": size})
         refusal = Refusal(Fault.DOWNLOAD_LIMIT, message)
@@ -196,9 +198,3 @@ class Chunks:
 
 # A stranger chooses a chunk's bytes, and may have stored them as a page.
 _NEVER_RENDERED = {"response-content-type": "application/octet-stream"}
-
-
-def _number(key: str) -> int:
-    """The chunk number that ends a key, or 0, which no file has."""
-    name = key.rpartition("/")[2]
-    return int(name) if len(name) == 5 and name.isascii() and name.isdigit() else 0

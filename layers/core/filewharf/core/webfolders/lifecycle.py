@@ -136,12 +136,7 @@ class WebFolders:
         """End a folder, free its quota and have its bytes purged. Repeating this purges again."""
         tx = self._store.transaction()
         if folder.project_id and folder.purge_at is None:
-            released = {
-                "used_bytes": -folder.completed_bytes,
-                "reserved_bytes": folder.completed_bytes - folder.size,
-                "web_files": -folder.completed_files,
-                "holdings": -1,
-            }
+            released = {name: -amount for name, amount in folder.holdings.items()}
             charge(tx, folder.project_id, released)
         tx.update(folder, replace(folder, purge_at=tx.follow_up(PurgeWebFolder(folder.id))))
         tx.commit()
@@ -172,12 +167,7 @@ class WebFolders:
 
     def _admit(self, tx: Transaction, sender: Visitor, folder: WebFolder) -> None:
         if project := sender.project:
-            amounts = {
-                "reserved_bytes": folder.size,
-                "web_files": folder.completed_files,
-                "holdings": 1,
-            }
-            charge(tx, project.id, amounts, project.quota_bytes)
+            charge(tx, project.id, folder.holdings, project.quota_bytes)
             return
         allowances = [
             (sender.address, "one address", self._settings.anonymous_daily_bytes),
@@ -188,8 +178,7 @@ class WebFolders:
             message = f"Without an API key, {whose} is limited to {limit} bytes a day"
             if folder.size > limit:
                 raise Refusal(Fault.QUOTA_EXCEEDED, message)
-            tx.tally(counter, "count", folder.size)
-            tx.cap(counter.key, "count", limit, counter.refusal(message, tx.now))
+            counter.spend(tx, folder.size, limit, message)
 
     def _write(self, tx: Transaction, folder: WebFolder, files: list[WebFile]) -> WebFolder:
         *earlier, last = batches(files, _FILES_PER_WRITE)

@@ -37,8 +37,20 @@ class WebFolder(Record, kind="webfolder"):
     def complete(self) -> bool:
         return self.completed_files == self.file_count
 
-    def is_live(self, now: int) -> bool:
-        return self.purge_at is None and now < self.expires_at
+    @property
+    def holdings(self) -> dict[str, int]:
+        """What it adds to its project's usage until it is retired."""
+        return {
+            "used_bytes": self.completed_bytes,
+            "reserved_bytes": self.size - self.completed_bytes,
+            "web_files": self.completed_files,
+            "holdings": 1,
+        }
+
+    @property
+    def retired(self) -> bool:
+        """Only this is final. One that looks expired may have been extended since it was read."""
+        return self.purge_at is not None
 
     def indexes(self) -> IndexKeys:
         if self.project_id is None or self.purge_at is not None:
@@ -118,9 +130,19 @@ class Chunk(Record, kind="chunk"):
     def key(self) -> Key:
         return chunk_key(self.folder_id, self.file_id, self.number)
 
+    @property
+    def object_key(self) -> str:
+        return Area.CHUNKS.under(self.folder_id, self.file_id) + chunk_name(self.number)
+
 
 def chunk_name(number: int) -> str:
     return f"{number:05d}"
+
+
+def chunk_number(key: str) -> int:
+    """The chunk number that ends a key, or 0, which no file has."""
+    name = key.rpartition("/")[2]
+    return int(name) if len(name) == 5 and name.isascii() and name.isdigit() else 0
 
 
 def webfile_key(folder_id: str, file_id: str) -> Key:

@@ -1,0 +1,27 @@
+"""Compare the table with the bucket, and remove orphans. The next run goes on where this stops."""
+
+from filewharf.core.reconciling.findings import Kind
+from filewharf.core.reconciling.model import counts
+from filewharf.plumbing.needs import RECONCILE
+from filewharf.plumbing.telemetry import Metric, count, logger
+from filewharf.plumbing.workers import Run, on_schedule
+
+
+@on_schedule(every_minutes=24 * 60, timeout=900, needs=RECONCILE)
+def handler(run: Run) -> None:
+    reconciler = run.core.reconciler
+    outcome = reconciler.advance(reconciler.scheduled(), lambda: run.has_time)
+    found = counts(outcome.found)
+    report = {
+        "state": outcome.state,
+        "found": found,
+        "mended": counts(outcome.mended),
+        "examples": outcome.examples,
+    }
+    if outcome.state == "halted":
+        count(Metric.RECONCILE_HALTED)
+        logger.error("reconciler halted: see `filewharf reconcile --dry-run`", extra=report)
+    elif found[Kind.MISSING_BYTES]:
+        logger.error("reconciler found records whose bytes are missing", extra=report)
+    else:
+        logger.info("reconciled", extra=report)

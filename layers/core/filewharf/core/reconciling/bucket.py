@@ -1,0 +1,153 @@
+"""What the bucket holds that no record accounts for.
+
+Storage is listed before the records are read, and a record is written before its bytes and never
+comes back once it is gone. So whatever the records disown here is disowned for good.
+"""
+
+from collections.abc import Callable, Iterable
+from itertools import takewhile
+from typing import TypeVar
+
+from filewharf.core.files.model import PENDING, STORED, File, StoredObject, stored_object_key
+from filewharf.core.layout import Area, Space
+from filewharf.core.reconciling.findings import GRACE, Batch, Finding, Kind
+from filewharf.core.store import Found, Store
+from filewharf.core.webfolders.model import (
+    Chunk,
+    WebFile,
+    WebFolder,
+    chunk_key,
+    chunk_number,
+    webfile_key,
+)
+from filewharf.ports.blobs import Blobs, Multipart, Version
+from filewharf.ports.table import Key
+from filewharf.units import HOUR
+
+VERSIONS_PER_BATCH = 1000
+UPLOADS_PER_BATCH = 100
+SETTLING = HOUR
+"""An object this new is left to its event, and is not even counted."""
+
+Entry = TypeVar("Entry", Version, Multipart)
+Judge = Callable[[Version], Kind | None]
+
+
+class BucketSurvey:
+    def __init__(self, store: Store, blobs: Blobs) -> None:
+        self._store = store
+        self._blobs = blobs
+
+    def objects(self, area: Area, after: str, as_of: int) -> Batch:
+        listed, cursor = _batch(self._blobs.versions(area, after), VERSIONS_PER_BATCH)
+        settled = [version for version in listed if version.modified < as_of - SETTLING]
+        judge = self._judge(area, settled)
+        stray = {version: kind for version in settled if (kind := judge(version))}
+        if stray:
+            # A deletion that ended between the listing and the reads has left no orphans.
+            again = self._blobs.versions(area, after)
+            still = set(takewhile(lambda version: version.key <= listed[-1].key, again))
+            stray = {version: kind for version, kind in stray.items() if version in still}
+        old = [version for version in stray if version.modified < as_of - GRACE]
+        young = [v for v in stray if v.modified >= as_of - GRACE and stray[v] is Kind.OBJECT]
+        findings = [Finding(stray[version], version.key) for version in old]
+        findings += [Finding(Kind.YOUNG_OBJECT, version.key) for version in young]
+        return Batch(len(listed), findings, lambda: self._blobs.remove(old), cursor)
+
+    def multiparts(self, after: str, as_of: int) -> Batch:
+        uploads = self._blobs.multiparts(Area.ORIGINALS)
+        listed, cursor = _batch((u for u in uploads if u.key > after), UPLOADS_PER_BATCH)
+        old = [upload for upload in listed if upload.started < as_of - GRACE]
+        files = self._store.read(_file_key(Area.ORIGINALS, upload.key) for upload in old).all(File)
+        wanted = {file.multipart_id for file in files if file.state in PENDING}
+        stray = [upload for upload in old if upload.id not in wanted]
+
+        def abort() -> None:
+            for upload in stray:
+                self._blobs.abort_multipart(upload.key, upload.id)
+
+        return Batch(len(listed), [Finding(Kind.MULTIPART, u.key) for u in stray], abort, cursor)
+
+    def _judge(self, area: Area, versions: list[Version]) -> Judge:
+        """Read what decides the fate of these versions."""
+        if area is Area.CHUNKS:
+            found = self._store.read(key for v in versions for key in _chunk_keys(v))
+            return lambda version: _chunk(version, found)
+        files = self._store.read(_file_key(area, version.key) for version in versions)
+
+        def file_of(version: Version) -> File | None:
+            return files.get(File, _file_key(area, version.key))
+
+        if area is Area.STAGING:
+            return lambda version: _staged_part(file_of(version))
+        if area is Area.VARIANTS:
+            newest = {version.key: version for version in reversed(versions)}
+            return lambda version: _variant(file_of(version), version == newest[version.key])
+        # After the files, so that an upload confirmed meanwhile is seen as pending or as pinned.
+        pins = self._store.read(_pin_key(v) for v in versions if not _needs(file_of(v), v))
+        return lambda v: _original(v, file_of(v), pins.get(StoredObject, _pin_key(v)))
+
+
+def _original(version: Version, file: File | None, pin: StoredObject | None) -> Kind | None:
+    if _needs(file, version) or (pin and pin.references and pin.version == version.id):
+        return None
+    return Kind.VERSION if file or pin else Kind.OBJECT
+
+
+def _needs(file: File | None, version: Version) -> bool:
+    return file is not None and (
+        file.state in PENDING or (file.state in STORED and file.version == version.id)
+    )
+
+
+def _staged_part(file: File | None) -> Kind | None:
+    return None if file and file.state in PENDING else Kind.STAGED_PART
+
+
+def _variant(file: File | None, newest: bool) -> Kind | None:
+    return None if file and file.state != "deleted" and newest else Kind.VERSION
+
+
+def _chunk(version: Version, found: Found) -> Kind | None:
+    folder_key, file_key, record_key = _chunk_keys(version)
+    folder = found.get(WebFolder, folder_key)
+    if folder is None:
+        return Kind.OBJECT
+    if folder.retired:
+        return None  # The schedule purges it until nothing is left.
+    if chunk := found.get(Chunk, record_key):
+        return None if chunk.version == version.id else Kind.VERSION
+    if file := found.get(WebFile, file_key):
+        # One whose event was lost is confirmed by the sender's next check.
+        return None if file.accepts(chunk_number(version.key), version.size) else Kind.VERSION
+    return Kind.OBJECT
+
+
+def _batch(listing: Iterable[Entry], size: int) -> tuple[list[Entry], str | None]:
+    """A batch ends between keys, since that is where a listing can go on."""
+    entries: list[Entry] = []
+    for entry in listing:
+        if len(entries) >= size and entry.key != entries[-1].key:
+            return entries, entries[-1].key
+        entries.append(entry)
+    return entries, None
+
+
+def _owners(area: Area, key: str) -> tuple[str, str]:
+    """The project or WebFolder that a key names, and the file."""
+    outer, _, rest = key.removeprefix(area).partition("/")
+    return outer, rest.partition("/")[0]
+
+
+def _file_key(area: Area, key: str) -> Key:
+    return Space.FILE.key(_owners(area, key)[1])
+
+
+def _pin_key(version: Version) -> Key:
+    return stored_object_key(_owners(Area.ORIGINALS, version.key)[1])
+
+
+def _chunk_keys(version: Version) -> tuple[Key, Key, Key]:
+    folder_id, file_id = _owners(Area.CHUNKS, version.key)
+    record_key = chunk_key(folder_id, file_id, chunk_number(version.key))
+    return Space.WEBFOLDER.key(folder_id), webfile_key(folder_id, file_id), record_key

@@ -1,0 +1,42 @@
+"""What a comparison can find, one batch at a time."""
+
+from collections.abc import Callable
+from enum import StrEnum
+from typing import NamedTuple
+
+from filewharf.units import DAY
+
+GRACE = 2 * DAY
+"""Nothing younger is removed. It outlasts every URL and every function."""
+
+
+class Kind(StrEnum):
+    OBJECT = "objects"
+    """An original or a chunk that no record knows of. It may be the only copy of a file."""
+    YOUNG_OBJECT = "young_objects"
+    """The same, but too young to remove."""
+    VERSION = "versions"
+    """Bytes that the records show to be superseded or deleted."""
+    STAGED_PART = "staged_parts"
+    MULTIPART = "multipart_uploads"
+    RECORD = "records"
+    MISSING_BYTES = "missing_bytes"
+    WRONG_USAGE = "wrong_usage"
+
+    @property
+    def mendable(self) -> bool:
+        return self not in (Kind.YOUNG_OBJECT, Kind.MISSING_BYTES)
+
+
+class Finding(NamedTuple):
+    kind: Kind
+    name: str
+
+
+class Batch(NamedTuple):
+    examined: int
+    findings: list[Finding]
+    mend: Callable[[], None]
+    """Removes or repairs each finding that is `mendable`."""
+    cursor: str | None
+    """Where the next batch starts, if there may be one."""

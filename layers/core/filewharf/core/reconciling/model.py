@@ -1,0 +1,93 @@
+"""One pass of the reconciler: where it stands, and what it has found."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from filewharf.core.layout import Area, Space
+from filewharf.core.reconciling.findings import Finding, Kind
+from filewharf.core.records import Record
+from filewharf.ports.table import Key
+
+MULTIPARTS, RECORDS, USAGE = "multiparts", "records", "usage"
+STAGES = (*map(str, Area), MULTIPARTS, RECORDS, USAGE)
+
+EXAMPLES_PER_KIND = 10
+
+State = Literal["surveying", "mending", "finished", "halted"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pass(Record, kind="reconciliation"):
+    """A survey of everything, which changes nothing; a verdict; and only then the mending."""
+
+    id: str
+    started_at: int
+    """Ages are taken at this moment, so a pass revived by a restore spares all that came since."""
+    dry_run: bool = False
+    thorough: bool = False
+    """Whether it looks for the bytes of every file, and not of a share of them."""
+    allow: int = 0
+    """How many objects without a record the operator has agreed to lose."""
+
+    state: State = "surveying"
+    stages: list[str] = field(default_factory=lambda: list(STAGES))
+    """Those still to go through, the present one first."""
+    cursor: str = ""
+    to_mend: list[str] = field(default_factory=list)
+    """The stages in which the survey found something to mend."""
+    sums: str = "{}"
+
+    objects: int = 0
+    records: int = 0
+    projects: int = 0
+    found: str = "{}"
+    mended: str = "{}"
+    """Like `found`, JSON with a count for each kind."""
+    examples: list[str] = field(default_factory=list)
+
+    @property
+    def key(self) -> Key:
+        return pass_key(self.dry_run)
+
+    @property
+    def running(self) -> bool:
+        return self.state in ("surveying", "mending")
+
+    @property
+    def unowned(self) -> int:
+        """The young count too, or a restore's orphans would come of age a few at a time."""
+        found = counts(self.found)
+        return found[Kind.OBJECT] + found[Kind.YOUNG_OBJECT]
+
+    @property
+    def plausible(self) -> int:
+        """Capped, since restoring a large table by an hour loses only a small share of it."""
+        return max(self.allow, min(max(2, self.objects // 100), 50))
+
+    def named(self, kind: Kind) -> list[str]:
+        split = (example.partition(" ") for example in self.examples)
+        return [name for label, _, name in split if label == kind]
+
+    def noting(self, findings: list[Finding]) -> "Pass":
+        seen, examples = counts(self.found), list(self.examples)
+        for kind, name in findings:
+            seen[kind] += 1
+            if seen[kind] <= EXAMPLES_PER_KIND:
+                examples.append(f"{kind} {name}")
+        return replace(self, found=json.dumps(seen), examples=examples)
+
+    def having_mended(self, findings: Iterable[Finding]) -> "Pass":
+        kinds = Counter(finding.kind for finding in findings if finding.kind.mendable)
+        return replace(self, mended=json.dumps(counts(self.mended) + kinds))
+
+
+def counts(encoded: str) -> Counter[Kind]:
+    return Counter({Kind(name): number for name, number in json.loads(encoded).items()})
+
+
+def pass_key(dry_run: bool) -> Key:
+    """Apart, so that a dry run neither disturbs a real one nor lifts its halt."""
+    return Space.TASK.key("reconcile", "dry-run" if dry_run else "-")

@@ -1,0 +1,128 @@
+"""Taking a pass forward a batch at a time. Any function can go on where another has stopped."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from filewharf.core.layout import Area
+from filewharf.core.reconciling.bucket import BucketSurvey
+from filewharf.core.reconciling.findings import Batch, Kind
+from filewharf.core.reconciling.model import MULTIPARTS, RECORDS, USAGE, Pass, counts, pass_key
+from filewharf.core.reconciling.sums import Sums
+from filewharf.core.reconciling.table import TableSurvey
+from filewharf.core.store import Store
+from filewharf.core.tokens import random_text
+from filewharf.core.transaction import retrying
+from filewharf.errors import Fault, Refusal
+from filewharf.ports.blobs import Blobs
+
+LOOKED_FOR_DAILY = 1000
+LONGEST_ROTATION = 30
+"""Looking for a file's bytes costs a listing, so in a large bucket files take turns, by day."""
+
+
+class Reconciler:
+    def __init__(self, store: Store, blobs: Blobs) -> None:
+        self._store = store
+        self._bucket = BucketSurvey(store, blobs)
+        self._table = TableSurvey(store, blobs)
+
+    @retrying
+    def begin(self, *, dry_run: bool = False, allow: int = 0) -> Pass:
+        """The operator's pass. It replaces the one before, even if that had halted."""
+        before = self._store.get(Pass, pass_key(dry_run))
+        return self._replace(before, dry_run=dry_run, thorough=True, allow=allow)
+
+    @retrying
+    def scheduled(self) -> Pass:
+        """The pass that is under way or has halted, or else a new one."""
+        before = self._store.get(Pass, pass_key(dry_run=False))
+        return before if before and before.state != "finished" else self._replace(before)
+
+    def get(self, pass_id: str) -> Pass:
+        for found in self._store.read(map(pass_key, (False, True))).all(Pass):
+            if found.id == pass_id:
+                return found
+        raise Refusal(Fault.CONFLICT, "id names no current pass: a newer one may have replaced it")
+
+    def advance(self, current: Pass, has_time: Callable[[], bool]) -> Pass:
+        while current.running and has_time():
+            current = self._step(current.id)
+        return current
+
+    def _replace(
+        self, before: Pass | None, *, dry_run: bool = False, thorough: bool = False, allow: int = 0
+    ) -> Pass:
+        tx = self._store.transaction()
+        new = Pass(
+            id=random_text(16), started_at=tx.now, dry_run=dry_run, thorough=thorough, allow=allow
+        )
+        new = tx.update(before, new) if before else tx.create(new)
+        tx.commit()
+        return new
+
+    @retrying
+    def _step(self, pass_id: str) -> Pass:
+        before = self.get(pass_id)
+        if not before.running:
+            return before
+        after = self._survey(before) if before.state == "surveying" else self._mend(before)
+        tx = self._store.transaction()
+        after = tx.update(before, after)
+        tx.commit()
+        return after
+
+    def _survey(self, current: Pass) -> Pass:
+        stage = current.stages[0]
+        if stage == RECORDS:
+            sums, every = Sums(current.sums), _rotation(current)
+            batch = self._table.count(current.cursor, current.started_at, sums, every)
+            current = replace(current, sums=sums.encode(), records=current.records + batch.examined)
+        elif stage == USAGE:
+            batch = self._inspect(current)
+            current = replace(current, projects=current.projects + batch.examined)
+        else:
+            batch = self._inspect(current)
+            current = replace(current, objects=current.objects + batch.examined)
+        if stage not in current.to_mend and any(f.kind.mendable for f in batch.findings):
+            current = replace(current, to_mend=[*current.to_mend, stage])
+        current = _past(batch, current.noting(batch.findings))
+        return current if current.stages else _judged(current)
+
+    def _mend(self, current: Pass) -> Pass:
+        """Nothing is removed on the survey's word: each batch is listed and read again."""
+        batch = self._inspect(current)
+        mended = current.having_mended(batch.findings)
+        if counts(mended.mended)[Kind.OBJECT] > current.plausible:
+            # Records have gone since the verdict.
+            return replace(current, state="halted")
+        batch.mend()
+        current = _past(batch, mended)
+        return current if current.stages else replace(current, state="finished")
+
+    def _inspect(self, current: Pass) -> Batch:
+        stage, after, as_of = current.stages[0], current.cursor, current.started_at
+        if stage == MULTIPARTS:
+            return self._bucket.multiparts(after, as_of)
+        if stage == RECORDS:
+            return self._table.orphans(after, as_of)
+        if stage == USAGE:
+            return Sums(current.sums).compare(self._store, after, as_of)
+        return self._bucket.objects(Area(stage), after, as_of)
+
+
+def _rotation(current: Pass) -> int:
+    return 1 if current.thorough else min(current.objects // LOOKED_FOR_DAILY + 1, LONGEST_ROTATION)
+
+
+def _past(batch: Batch, current: Pass) -> Pass:
+    if batch.cursor is None:
+        return replace(current, stages=current.stages[1:], cursor="")
+    return replace(current, cursor=batch.cursor)
+
+
+def _judged(surveyed: Pass) -> Pass:
+    if surveyed.unowned > surveyed.plausible:
+        return replace(surveyed, state="halted")
+    if surveyed.dry_run or not surveyed.to_mend:
+        return replace(surveyed, state="finished")
+    return replace(surveyed, state="mending", stages=surveyed.to_mend)

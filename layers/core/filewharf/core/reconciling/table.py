@@ -1,0 +1,126 @@
+"""Records that have outlived what they belong to, and records whose bytes are gone."""
+
+import json
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+from filewharf.core.automation.webhooks import Webhook
+from filewharf.core.files.model import STORED, File, StoredObject
+from filewharf.core.layout import Space
+from filewharf.core.reconciling.findings import GRACE, Batch, Finding, Kind
+from filewharf.core.reconciling.sums import Sums
+from filewharf.core.records import Record
+from filewharf.core.sharing.model import Link
+from filewharf.core.store import Store
+from filewharf.core.usage import Facet
+from filewharf.core.webfolders.model import Chunk, WebFile
+from filewharf.ports.blobs import Blobs
+from filewharf.ports.table import Key
+from filewharf.units import DAY
+
+RECORDS_PER_BATCH = 200
+
+
+class Pin(NamedTuple):
+    """The bytes that a record stands for."""
+
+    key: str
+    version: str
+
+
+class TableSurvey:
+    """Records that carry a time to live are left to it."""
+
+    def __init__(self, store: Store, blobs: Blobs) -> None:
+        self._store = store
+        self._blobs = blobs
+
+    def count(self, after: str, as_of: int, sums: Sums, every: int) -> Batch:
+        """Also add to `sums`, and look for the bytes of one file in `every`."""
+        records, cursor = self._page(after)
+        for record in records:
+            sums.add(record)
+        batch = self._orphans(records, cursor, as_of)
+        missing = self._missing(records, every, turn=as_of // DAY)
+        return batch._replace(findings=batch.findings + missing)
+
+    def orphans(self, after: str, as_of: int) -> Batch:
+        return self._orphans(*self._page(after), as_of)
+
+    def _page(self, after: str) -> tuple[list[Record], str | None]:
+        start = Key(*json.loads(after)) if after else None
+        records, last = self._store.scan(RECORDS_PER_BATCH, start)
+        return records, json.dumps(last) if last else None
+
+    def _orphans(self, records: list[Record], cursor: str | None, as_of: int) -> Batch:
+        # An owner is written no later than what belongs to it, so one that is missing has gone.
+        owned = [(record, key) for record in records if (key := _owner(record))]
+        owners = self._store.read(key for _, key in owned)
+        stray = [record for record, key in owned if _gone(owners.get(Record, key), as_of)]
+        stray += [r for r in records if isinstance(r, StoredObject) and self._spent(r)]
+        # A purge that ended between the scan and the reads has left no orphans.
+        stray = self._store.read(record.key for record in stray).all(Record)
+
+        def erase() -> None:
+            list(self._store.erase(stray))
+
+        findings = [Finding(Kind.RECORD, _name(record)) for record in stray]
+        return Batch(len(records), findings, erase, cursor)
+
+    def _spent(self, stored: StoredObject) -> bool:
+        # While its bytes are there, it is what shows that they are nobody's.
+        return not stored.references and not any(self._blobs.versions(stored.object_key))
+
+    def _missing(self, records: list[Record], every: int, turn: int) -> list[Finding]:
+        pins = {record.key: pin for record in records if (pin := _pin(record))}
+        by_file: defaultdict[str, list[str]] = defaultdict(list)
+        for pin in pins.values():
+            by_file[pin.key.rpartition("/")[0] + "/"].append(pin.key)
+        chosen = {p: keys for p, keys in by_file.items() if _in_turn(p, every, turn)}
+        looked_for = {key for keys in chosen.values() for key in keys}
+        stored = {pin for prefix, keys in chosen.items() for pin in self._listed(prefix, keys)}
+        absent = [key for key, pin in pins.items() if pin.key in looked_for and pin not in stored]
+        # Records change before bytes go, so one that was deleted meanwhile shows it by now.
+        lost = filter(_pin, self._store.read(absent).all(Record))
+        return [Finding(Kind.MISSING_BYTES, _name(record)) for record in lost]
+
+    def _listed(self, prefix: str, keys: list[str]) -> Iterator[Pin]:
+        last, versions = max(keys), self._blobs.versions(prefix, after=min(keys)[:-1])
+        return (Pin(v.key, v.id) for v in takewhile(lambda v: v.key <= last, versions))
+
+
+def _owner(record: Record) -> Key | None:
+    match record:
+        case Link():
+            return Space.FILE.key(record.file_id)
+        case WebFile() | Chunk():
+            return Space.WEBFOLDER.key(record.folder_id)
+        case Facet() | Webhook():
+            return Space.PROJECT.key(record.project_id)
+    return None
+
+
+def _gone(owner: Record | None, as_of: int) -> bool:
+    if isinstance(owner, File):
+        return owner.state == "deleted" and owner.updated_at < as_of - GRACE
+    return owner is None
+
+
+def _pin(record: Record) -> Pin | None:
+    match record:
+        case File() if record.state in STORED:
+            return Pin(record.object_key, str(record.version))
+        case Chunk():
+            return Pin(record.object_key, record.version)
+    return None
+
+
+def _in_turn(prefix: str, every: int, turn: int) -> bool:
+    return zlib.crc32(prefix.encode()) % every == turn % every
+
+
+def _name(record: Record) -> str:
+    return " ".join(record.key).removesuffix(" -")
