@@ -69,6 +69,7 @@ def serve(listener: socket.socket, data: Path, announce: Callable[[Started], Non
 def _log_to(path: Path, level: str) -> None:
     """Everything to a file, and to the terminal only what needs attention."""
     os.environ["POWERTOOLS_METRICS_DISABLED"] = "true"
+    logging.raiseExceptions = False  # On a full disk, each line would print a traceback.
     file = RotatingFileHandler(path, maxBytes=20 * MIB, backupCount=2, encoding="utf-8")
     terminal = logging.StreamHandler(sys.stderr)
     terminal.setLevel(logging.WARNING)

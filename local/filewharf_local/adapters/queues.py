@@ -8,11 +8,13 @@ from typing import NamedTuple
 from filewharf.plumbing.telemetry import logger
 from filewharf.ports import Clock
 from filewharf.ports.messaging import MAX_DELIVERIES, Queue
-from filewharf.units import DAY, SECOND
+from filewharf.units import MINUTE, SECOND
 from filewharf_local.adapters.database import Database
 
 OUTBOX_STREAM = "outbox"
 DEAD_LETTERS = "dead-letters"
+VISIBILITY_TIMEOUT = 20 * MINUTE
+"""Longer than any function runs. It ends the wait of a message that a full disk left unsettled."""
 
 
 class Message(NamedTuple):
@@ -49,7 +51,7 @@ class SqliteQueues:
                 "UPDATE messages SET visible_at = ?, deliveries = deliveries + 1 WHERE id IN "
                 "(SELECT id FROM messages WHERE queue = ? AND visible_at <= ? "
                 "ORDER BY visible_at, id LIMIT ?) RETURNING id, body, deliveries",
-                (self._now() + DAY, queue, self._now(), most),
+                (self._now() + VISIBILITY_TIMEOUT, queue, self._now(), most),
             )
         return sorted(map(Message._make, rows))
 

@@ -61,11 +61,15 @@ class Segments:
 
     @contextmanager
     def new(self) -> Iterator[Segment]:
-        """Discarded if the block raises."""
+        """Discarded if the block fails.
+
+        Not if it is cancelled, since a thread may yet name it. Only a server that is stopping
+        cancels, and its next start removes what has no name.
+        """
         segment = Segment(self._folder)
         try:
             yield segment
-        except BaseException:
+        except Exception:
             segment.discard()
             raise
 
