@@ -31,7 +31,7 @@ def cursors(world):
     items = world.runtime.table.scan(10_000).items
     keys = sorted({v for item in items for k, v in item.items() if k.endswith(("pk", "sk"))})
     part = st.integers(0, 10**4).map(lambda at: keys[at % len(keys)])
-    part |= st.sampled_from(["", "\0", "\ud800", "é" * 513, "2#\U0010ffff", 1, None])
+    part |= st.sampled_from(["", "\0", "\ud800", "a" * 1025, "2#\U0010ffff", 1, None])
     forged = st.lists(part, min_size=2, max_size=4).map(packed)
     garbled = mutated(packed(["a", "b", "c"]), fragments("=", "-", "+", "next_"))
     deep = base64.urlsafe_b64encode(b"[" * 5000).decode()

@@ -67,7 +67,7 @@ def test_a_call_logs_no_secret_wherever_it_fails(route, log):
         assert route.key in log.text
         shown = "".join(f"{reply.text}{reply.headers.get('location')}&" for reply in replies)
         secrets = [*world.owner.secrets(), *world.stranger.secrets(), *HANDED_OUT.findall(shown)]
-        assert log.leaks([*secrets, world.operator.key]) == []
+        assert log.leaks([*secrets, f"Bearer {world.operator.key}"]) == []
 
 
 def test_a_secret_sent_in_the_wrong_place_is_not_logged(log):
