@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from filewharf.core.layout import Space
 from filewharf.core.messages import EventType
@@ -15,7 +15,7 @@ from filewharf_functions.project.wire import WebhookView
 
 
 class NewWebhook(Input):
-    url: Annotated[str, Printable]
+    url: Annotated[str, Printable, WithJsonSchema({"type": "string", "format": "uri"})]
     events: Annotated[list[Annotated[EventType, AnyCase]], Field(max_length=100)] | None = None
 
 

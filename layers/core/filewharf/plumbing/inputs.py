@@ -141,7 +141,13 @@ Name = Annotated[str, StringConstraints(min_length=1, max_length=MAX_NAME), Prin
 Label = Annotated[Name, BeforeValidator(_as_text)]
 """An id or tag, which clients send as text or as a number."""
 Password = Annotated[str, StringConstraints(min_length=1, max_length=1024)]
-ContentType = Annotated[str, AfterValidator(_content_type), Field(examples=["image/png"])]
+ContentType = Annotated[
+    str,
+    AfterValidator(_content_type),
+    WithJsonSchema(
+        {"type": "string", "pattern": f"^{CONTENT_TYPE.pattern}$", "examples": ["image/png"]}
+    ),
+]
 Sha256 = Annotated[
     str, AfterValidator(_sha256), WithJsonSchema({"type": "string", "pattern": "^[0-9a-fA-F]{64}$"})
 ]
