@@ -39,7 +39,9 @@ def document(name):
 
 @cache
 def schema(name):
-    return schemathesis.openapi.from_dict(document(name))
+    # Otherwise half of the invalid requests would only be a missing key.
+    config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
+    return schemathesis.openapi.from_dict(document(name), config=config)
 
 
 OPERATIONS = [
