@@ -1,0 +1,216 @@
+"""What must hold at every moment, and what must hold once all has settled.
+
+The sums here are worked out from the raw items, and share no code with the ledger or reconciler.
+"""
+
+from collections import Counter, defaultdict
+
+from filewharf.core.webfolders.model import Chunk, chunk_key
+from filewharf.errors import Refusal
+from tests.drivers import redeem, token_of
+
+STORED = ("ready", "trashed")
+PENDING = ("uploading", "processing")
+
+
+class Snapshot:
+    def __init__(self, world):
+        self._items = defaultdict(list)
+        for item in world.runtime.table.scan(1_000_000).items:
+            self._items[item["kind"]].append(item)
+        self.versions = {(v.key, v.id): v.size for v in world.runtime.blobs.versions("")}
+        self.multiparts = {upload.id for upload in world.runtime.blobs.multiparts("")}
+
+    def __call__(self, kind, *states):
+        return [item for item in self._items[kind] if not states or item["state"] in states]
+
+    def ids(self, kind, *states):
+        return {item["id"] for item in self(kind, *states)}
+
+
+def counts_are_right(items):
+    """True between any two writes, since each count changes together with what it counts."""
+    _usage_is_the_sum(items)
+    _folders_hold_their_totals(items)
+    facets = Counter({_facet(facet): facet["files"] for facet in items("facet")})
+    assert facets == Counter(map(_facet, items("file", "ready")))
+    references = Counter({stored["id"]: stored["references"] for stored in items("object")})
+    assert references == Counter(file["object_id"] for file in items("file", *STORED))
+    for file in items("file", *STORED):
+        assert items.versions.get((file["object_key"], file["version"])) == file["size"]
+    for item in items("file") + items("link"):
+        assert item["downloads"] <= item.get("max_downloads", item["downloads"])
+    _webfolders_hold_their_chunks(items)
+
+
+def nothing_is_orphaned(items):
+    """With no upload in flight, storage holds exactly what the records pin."""
+    assert not items("file", *PENDING, "failed")
+    assert not items.multiparts
+    pinned = {(file["object_key"], file["version"]) for file in items("file", *STORED)}
+    assert set(items.versions) == pinned | set(map(_chunk_version, items("chunk")))
+    assert all(stored["references"] for stored in items("object"))
+    assert {link["pk"] for link in items("link")} <= {f["pk"] for f in items("file", *STORED)}
+    assert {i["folder_id"] for i in items("webfile") + items("chunk")} <= items.ids("webfolder")
+    assert not [i for i in items("webfolder") + items("folder") if "purge_at" in i]
+    assert not [i for i in items("project") if "purge_at" in i]
+    assert not items("outgoing") + items("delivery", "pending")
+    assert {task["status"] for task in items("import")} <= {"complete", "failed"}
+    owned = items("file", *STORED) + items("folder") + items("facet") + items("webhook")
+    assert {item["project_id"] for item in owned + items("usage")} <= items.ids("project")
+
+
+def promises_are_kept(users, senders):
+    """Read through the core, which uses up no download and meets no fault."""
+    core, now = users.stage.core, users.stage.now
+    for file in users.files:
+        try:
+            found = core.exposure.live(core.files.load(file.id)).file
+        except Refusal:
+            lost = file.stored and not (users.may_have_lost(file) or file.may_be_in_trash())
+            assert not lost, f"file {file.id} was acknowledged and is gone"
+            continue
+        assert not file.must_be_gone(now), f"file {file.id} can still be read"
+        assert found.downloads >= file.downloads
+        file.saw(b"".join(core.ports.blobs.read(found.object_key, found.version)))
+    for folder in senders.folders:
+        _webfolder_is_kept(folder, users)
+
+
+def files_read_back(users):
+    """At the very end, as a user would: this restores the trash and uses up downloads."""
+    for file in users.files:
+        users.restore_file(file)
+        linked = users.project.post(f"/4file/v1/files/{file.id}/links", json={})
+        if linked.is_error:
+            assert not file.stored or users.may_have_lost(file), f"file {file.id} is lost"
+            continue
+        assert not file.must_be_gone(users.stage.now)
+        granted = redeem(users.stage.http, token_of(linked.json()["link"]))
+        if granted.is_success:
+            file.saw(users.project.fetch(granted.json()["url"]))
+        else:
+            assert file.max_downloads, granted.text
+
+
+def every_change_was_announced(weather):
+    """At least once, under one id, and nothing else was."""
+    by_id = {event["id"]: event for event in weather.events}
+    assert all(event == by_id[event["id"]] for event in weather.events)
+    announced = Counter((event["type"], _subject(event["data"])) for event in by_id.values())
+    assert announced == Counter(filter(None, (_news(*change) for change in weather.changes)))
+
+
+def _subject(data):
+    return next(data[k] for k in ("link_id", "import_id", "webfolder_id", "file_id") if k in data)
+
+
+def _news(old, new):
+    match new.get("kind"), old.get("state"), new.get("state"):
+        case "file", "trashed", "ready":
+            return "file.restored", new["id"]
+        case "file", before, "ready" if before != "ready":
+            return "file.uploaded", new["id"]
+        case "file", "ready", "trashed":
+            return "file.deleted", new["id"]
+        case "file", "ready" | "trashed", "deleted":
+            expired = new.get("expires_at", float("inf")) <= new["updated_at"]
+            return "file.expired" if expired else "file.deleted", new["id"]
+        case "link", _, _ if new["downloads"] > old.get("downloads", 0):
+            return "link.downloaded", new["id"]
+        case "webfolder", _, _ if new["file_count"] == new["completed_files"]:
+            completed = old.get("completed_files") != new["completed_files"]
+            return completed and ("webfolder.completed", new["id"])
+        case "import", _, _ if "finished_at" in new and "finished_at" not in old:
+            return "import.finished" if new["status"] == "complete" else "import.failed", new["id"]
+    return None
+
+
+def _usage_is_the_sum(items):
+    sums = defaultdict(Counter)
+    for file in items("file", *PENDING, *STORED, "failed"):
+        counter = {"ready": "used", "trashed": "trash"}.get(file["state"], "reserved")
+        size = 0 if file["state"] == "failed" else file["size"]
+        amounts = {f"{counter}_bytes": size, "held_bytes": size, "files": counter == "used"}
+        sums[file["project_id"]].update(amounts, holdings=1)
+    for folder in items("webfolder"):
+        if "project_id" in folder and "purge_at" not in folder:
+            done = [f["size"] for f in items("webfile") if _is_complete_in(folder, f)]
+            amounts = {"used_bytes": sum(done), "reserved_bytes": folder["size"] - sum(done)}
+            amounts |= {"held_bytes": folder["size"], "web_files": len(done), "holdings": 1}
+            sums[folder["project_id"]].update(amounts)
+    for folder in items("folder"):
+        sums[folder["project_id"]].update(holdings=1)
+    for task in items("import"):
+        if "finished_at" not in task:
+            sums[task["project_id"]].update(holdings=1, imports=1)
+    counters = ("used_bytes", "reserved_bytes", "trash_bytes", "held_bytes", "files", "web_files")
+    for usage in items("usage"):
+        recorded = Counter({name: usage[name] for name in (*counters, "holdings", "imports")})
+        assert recorded == sums.pop(usage["project_id"], Counter())
+    assert not sums
+
+
+def _folders_hold_their_totals(items):
+    purged = {project["id"] for project in items("project") if "purge_at" in project}
+    folders = {f["id"]: f for f in items("folder") if f["project_id"] not in purged}
+    totals = defaultdict(Counter)
+
+    def line(trail):
+        """A deleted tree counts towards its own top, and no further."""
+        for _ in range(len(folders) + 1):
+            if not trail:
+                return
+            yield (folder := folders[trail[-1]])["id"]
+            trail = [] if "purge_at" in folder else folder["trail"]
+        raise AssertionError("folders form a cycle")
+
+    for file in items("file", "ready"):
+        for depth, above in enumerate(line([] if file["project_id"] in purged else file["trail"])):
+            amounts = {"total_size": file["size"], "total_downloads": file["downloads"]}
+            totals[above].update(amounts, file_count=depth == 0)
+    for folder_id in folders:
+        for depth, above in enumerate(list(line([folder_id]))[1:]):
+            totals[above][depth] += 1
+    for folder in folders.values():
+        recorded = {name: folder[name] for name in ("total_size", "total_downloads", "file_count")}
+        assert Counter(recorded | dict(enumerate(folder["levels"]))) == totals[folder["id"]]
+
+
+def _webfolders_hold_their_chunks(items):
+    live = {folder["id"] for folder in items("webfolder") if "purge_at" not in folder}
+    chunks = [chunk for chunk in items("chunk") if chunk["folder_id"] in live]
+    assert all(items.versions.get(_chunk_version(chunk)) == chunk["size"] for chunk in chunks)
+    files = (file for file in items("webfile") if file["folder_id"] in live)
+    received = Counter({(file["folder_id"], file["id"]): file["received"] for file in files})
+    assert received == Counter((chunk["folder_id"], chunk["file_id"]) for chunk in chunks)
+
+
+def _webfolder_is_kept(folder, users):
+    core, folder_id = users.stage.core, folder.driver.created["webfolderId"]
+    try:
+        record = core.webfolders.get(folder_id)
+    except Refusal:
+        purged = users.may_be_purged and not folder.anonymous
+        assert folder.may_be_deleted or purged or users.stage.now >= folder.kept_until
+        return
+    assert not folder.deleted
+    assert users.stage.now < record.expires_at
+    for position, file in enumerate(core.webfolders.files(record)):
+        assert file.complete or position not in folder.complete
+        for number in range(1, file.chunks + 1) if file.complete else ():
+            chunk = core.store.get(Chunk, chunk_key(folder_id, file.id, number))
+            content = b"".join(core.ports.blobs.read(chunk.object_key, chunk.version))
+            assert content == folder.sent[position, number]
+
+
+def _is_complete_in(folder, file):
+    return file["folder_id"] == folder["id"] and "free_until" in file
+
+
+def _chunk_version(chunk):
+    return f"chunks/{chunk['folder_id']}/{chunk['file_id']}/{chunk['number']:05d}", chunk["version"]
+
+
+def _facet(item):
+    return item["project_id"], item.get("entity_type"), item.get("entity_role"), item["public"]

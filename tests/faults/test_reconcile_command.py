@@ -1,0 +1,44 @@
+"""`filewharf reconcile`, against a server whose data folder was prepared days ago."""
+
+import json
+import os
+import subprocess
+from contextlib import contextmanager
+
+from filewharf.ports import system_clock
+from filewharf.units import DAY
+from tests.faults.orphans import plant, unowned
+from tests.servers import COMMAND, embedded_server
+from tests.world import running
+
+
+@contextmanager
+def serving(data):
+    with embedded_server(data) as server:
+        variables = {"FILEWHARF_URL": server.url, "FILEWHARF_ADMIN_TOKEN": server.admin_token}
+        yield lambda *arguments: subprocess.run(
+            [COMMAND, "reconcile", *arguments],
+            env=os.environ | variables,
+            capture_output=True,
+            text=True,
+        )
+
+
+def test_a_halt_is_explained_and_can_be_overruled(tmp_path):
+    with running(tmp_path) as world:
+        world.now = system_clock() - 3 * DAY
+        plant(world, *unowned(12), "staging/1/2/\x1b[31m")
+    with serving(tmp_path) as reconcile:
+        dry, halted = reconcile("--dry-run"), reconcile()
+        assert (dry.returncode, halted.returncode, dry.stdout) == (1, 1, halted.stdout)
+        assert "12     0       Objects without a record\n" in dry.stdout
+        assert "files/originals/1/0/lost.txt" in dry.stdout
+        assert "\x1b" not in dry.stdout
+        assert "would halt" in dry.stderr
+        assert "filewharf reconcile --allow 12" in halted.stderr
+
+        allowed = json.loads(reconcile("--allow", "12", "--json").stdout)
+        assert [found["mended"] for found in allowed["findings"]] == [12, 1]
+        clean = reconcile()
+        assert (clean.returncode, clean.stdout) == (0, "")
+        assert "Nothing is amiss." in clean.stderr
