@@ -44,7 +44,7 @@ _SMALL = {
     "filewharf.core.uploads.confirmation.MAX_IN_CALL_BYTES": 2 * PIECE,
     "filewharf.core.webfolders.lifecycle.chunk_sizes": lambda sizes, _: [PIECE] * len(sizes),
     "filewharf.core.webfolders.lifecycle._FILES_PER_WRITE": 1,
-    "filewharf.core.files.removal.MOST_DELETED_IN_CALL": 2,
+    "filewharf.core.files.removal.MOST_DELETED_AT_ONCE": 2,
     "filewharf.core.records.DUE_SHARDS": 2,
     "filewharf.core.automation.expiry.DUE_SHARDS": 2,
     "filewharf.core.reconciling.bucket.VERSIONS_PER_BATCH": 5,

@@ -49,7 +49,7 @@ def _steps(core: Core, job: Job) -> Iterator[None]:
         case TidyFile():
             core.tidying.tidy(job)
         case DeleteMatching():
-            yield from core.removal.keep_deleting(job)
+            core.removal.keep_deleting(job)
         case EmptyFolder():
             yield from core.folders.empty(job.folder_id)
         case PurgeWebFolder():

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, dataclass
 from enum import StrEnum
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from filewharf.core.layout import Space
 from filewharf.core.records import Record
@@ -72,8 +72,9 @@ class TidyFile(Job, name="tidy-file", queue=Queue.CLEANUP):
 @dataclass(frozen=True)
 class DeleteMatching(Job, name="delete-matching", queue=Queue.CLEANUP):
     project_id: str
-    criteria: dict[str, str | bool | None]
+    criteria: dict[str, Any]
     before: int
+    cursor: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Trashing, restoring and deleting files. Records change at once; bytes follow in `tidy`."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from filewharf.settings import Settings
 from filewharf.units import DAY
 
 TOMBSTONE_LIFE = 7 * DAY
-MOST_DELETED_IN_CALL = 100
+MOST_DELETED_AT_ONCE = 100
 
 Test = Callable[[File], bool]
 
@@ -82,27 +82,26 @@ class Removal:
     def delete_matching(self, project: Project, criteria: Criteria) -> BulkDeletion:
         if criteria == Criteria():
             raise invalid("At least one filter is required")
-        files, total = self._catalog.search(project, criteria, 0, MOST_DELETED_IN_CALL)
+        files, total = self._catalog.search(project, criteria, 0, MOST_DELETED_AT_ONCE)
         if total <= len(files):
             gone = self.delete_all(files, lambda f: f.state == "ready" and criteria.matches(f))
             return BulkDeletion(len(gone), finished=True)
-        tx = self._store.transaction()
-        tx.emit(DeleteMatching(project.id, asdict(criteria), tx.now))
-        tx.commit()
+        self._hand_on(DeleteMatching(project.id, asdict(criteria), self._store.now()))
         return BulkDeletion(total, finished=False)
 
-    def keep_deleting(self, job: DeleteMatching) -> Iterator[None]:
-        """The rest of a bulk deletion. Files begun after it was asked for are spared."""
-        criteria = replace(Criteria(), **job.criteria)  # type: ignore[arg-type]
+    def keep_deleting(self, job: DeleteMatching) -> None:
+        """One page of a bulk deletion. Files begun after it was asked for are spared."""
+        criteria = Criteria(**job.criteria)
 
         def doomed(file: File) -> bool:
-            return (
-                file.state == "ready" and file.created_at <= job.before and criteria.matches(file)
-            )
+            in_time = file.created_at <= job.before
+            return file.state == "ready" and in_time and criteria.matches(file)
 
-        for batch in batches(self._store.walk(File, criteria.query(job.project_id)), 500):
-            self.delete_all(filter(doomed, batch), doomed)
-            yield
+        query = criteria.query(job.project_id)
+        page = self._store.listing(File, query, MOST_DELETED_AT_ONCE, job.cursor, doomed)
+        self.delete_all(page.entries, doomed)
+        if page.cursor:
+            self._hand_on(replace(job, cursor=page.cursor))
 
     def delete_all(self, listed: Iterable[File], still: Test) -> list[File]:
         """Delete files that an index listed, if they `still` qualify when read afresh."""
@@ -115,6 +114,11 @@ class Removal:
 
     def trashed(self, file: File, now: int) -> File:
         return replace(file, state="trashed", due_at=now + self._trash_life)
+
+    def _hand_on(self, job: DeleteMatching) -> None:
+        tx = self._store.transaction()
+        tx.emit(job)
+        tx.commit()
 
     def _change_all(
         self, file_ids: Iterable[str], qualifies: Test, change: Callable[[File, int], File]
