@@ -11,6 +11,7 @@ from filewharf.core.files.model import File
 from filewharf.core.folders.model import Folder, Lineage, Visibility, folders_of, sort_name
 from filewharf.core.limits import Limits
 from filewharf.core.projects import Project, Projects
+from filewharf.core.records import Record
 from filewharf.core.sharing import proofs
 from filewharf.core.sharing.proofs import PASS_SECONDS, Proof, Purpose
 from filewharf.core.store import Listing, Store
@@ -103,12 +104,14 @@ class Exposure:
 
     def unlock(self, handle: str, password: str, address: str) -> str:
         """Trade a password for a pass. `handle` is a folder's, or that of a file in it."""
-        file = self._library.load(id_in(handle))
-        if file and same(file.handle, handle):
+        try:
+            lineage = self._shared_folder(handle)
+        except Refusal:
+            file = self._library.load(id_in(handle))
+            if file is None or not same(file.handle, handle):
+                raise
             lineage = self.live(file).lineage
             _refuse_private(lineage)
-        else:
-            lineage = self._shared_folder(handle)
         if (guard := lineage.guard) is None:
             raise Refusal(Fault.CONFLICT, "This folder has no password")
         # Owners set a password by its MD5, so that is what was hashed.
@@ -150,6 +153,13 @@ class Exposure:
 
 def has_public_variants(located: Located) -> bool:
     return located.file.public and located.lineage.open
+
+
+def is_listed(lineage: Lineage, entry: Record) -> bool:
+    """A shared folder's page gives out URLs, so it holds nothing less exposed than itself."""
+    if isinstance(entry, Folder):
+        return entry.visibility >= lineage.visibility
+    return isinstance(entry, File) and not entry.restricted
 
 
 def _refuse_private(lineage: Lineage) -> None:

@@ -1,0 +1,71 @@
+"""How many calls the AWS SDK makes for one request, authentication and rate limit included."""
+
+import pytest
+
+from tests.budgets.trips import counted
+from tests.drivers import ok
+from tests.security.routes import ONE_ROUTE_EACH, rightful
+from tests.security.scene import scene
+from tests.world import running
+
+BY_COUNT = {
+    0: """admin.describe_service kiwi.unknown service.health service.openapi service.unknown
+        uploadkit.unknown web.app_page web.static_file xfiles.unknown yetishare.unknown""",
+    1: "admin.create_project",
+    2: """admin.delete_project admin.get_project admin.list_projects admin.mint_token
+        admin.rotate_key yetishare.account_info yetishare.account_package""",
+    3: """admin.update_project fourfile.get_file fourfile.list_files fourfile.upload_urls
+        kiwi.create_webfolder project.add_webhook project.list_trash project.list_webhooks
+        uploadkit.get_file uploadkit.list_files uploadkit.request_upload web.delete_file
+        web.link_page xfiles.fresh_urls xfiles.get_file xfiles.upload_intent
+        yetishare.disable_access_token yetishare.file_download yetishare.file_info
+        yetishare.file_url_upload_add yetishare.folder_create yetishare.folder_info
+        yetishare.folder_listing""",
+    4: """cdn.original cdn.public_file fourfile.abort_upload fourfile.create_link
+        fourfile.create_upload fourfile.delete_file fourfile.get_link fourfile.get_upload
+        fourfile.list_links fourfile.put_part project.list_deliveries project.purge_file
+        project.remove_webhook project.restore_file share.download_chunks share.find_folders
+        share.get_webfolder share.redeem_token share.refresh_upload_urls uploadkit.delete_files
+        uploadkit.init_multipart web.public_folders xfiles.delete_file xfiles.list_files
+        xfiles.update_file yetishare.file_delete yetishare.file_url_upload_status
+        yetishare.folder_delete""",
+    5: """fourfile.issue_token fourfile.revoke_link kiwi.check_upload share.delete_webfolder
+        share.unlock_folder uploadkit.abort_multipart uploadkit.complete_upload
+        uploadkit.delete_file uploadkit.update_file web.file_page web.folder_page
+        xfiles.confirm_upload xfiles.delete_files yetishare.authorize yetishare.file_copy
+        yetishare.file_edit yetishare.file_move yetishare.file_upload yetishare.folder_edit
+        yetishare.folder_move""",
+    # These move or join bytes as well: a variant's first request, and finishing from parts.
+    6: "cdn.variant",
+    8: "uploadkit.complete_multipart",
+    11: "fourfile.finalize_upload",
+}
+TRIPS = {name: count for count, names in BY_COUNT.items() for name in names.split()}
+# The reconciler reads all there is, for as long as a call may last.
+ROUTES = [route for route in ONE_ROUTE_EACH if route.endpoint.name != "admin.reconcile"]
+
+
+@pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.endpoint.name)
+def test_every_endpoint(route):
+    with scene() as world, counted(world) as operations:
+        entry = route.entries(world.owner)[0]
+        status = route.status_of(route.send(world, entry.values, rightful(entry, world)))
+    assert status < 400 or route.endpoint.fallback
+    assert len(operations) == TRIPS.get(route.endpoint.name), operations
+
+
+def test_the_deepest_folder_adds_one_trip_to_a_read_and_two_to_an_upload(tmp_path):
+    with running(tmp_path) as world:
+        project, folder_id = world.operator.project(), "null"
+        for _ in range(16):
+            folder_id = project.yeti.folder(parent_id=folder_id)["id"]
+        file_id = project.yeti.upload(folder_id=folder_id)["file_id"]
+        with counted(world) as operations:
+            for request, trips in [
+                (lambda: project.yeti.data("file/info", file_id=file_id), 4),
+                (lambda: ok(project.xfiles_get(file_id)), 4),
+                (lambda: ok(project.fourfile_begin(folder_id=folder_id), 201), 5),
+                (lambda: ok(project.fourfile_begin(folder_id=folder_id, direct=True), 201), 6),
+            ]:
+                request()
+                assert len(operations) == trips, operations
