@@ -130,8 +130,9 @@ def test_a_pass_opens_a_folder_and_travels_with_its_links(http, project, yeti, v
     assert project.fetch(links(visit(found["signed"]), "/f/")[-1]) == b"two"
 
 
-def test_a_long_folder_is_paged(project, yeti, visit):
+def test_a_long_folder_is_paged_by_what_it_shows(project, yeti, visit):
     folder = yeti.folder(is_public=1)
+    project.fourfile_upload(name="098 hidden", folder_id=folder["id"], max_downloads=1)
     names = [f"{number:03d}" for number in range(102)]
     for start in range(0, len(names), 3):
         at_once(3, lambda n, at=start: yeti.upload(name=names[at + n], folder_id=folder["id"]))

@@ -1,10 +1,12 @@
 """List a shared folder, a page at a time."""
 
+from functools import partial
 from urllib.parse import urlencode
 
 from filewharf.core.files.model import File
 from filewharf.core.folders.model import Visibility
 from filewharf.core.layout import Space
+from filewharf.core.sharing.exposure import is_listed
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.needs import queries, reads
 from filewharf.plumbing.reply import RawReply
@@ -24,16 +26,17 @@ def handler(call: Call, handle: str) -> RawReply:
     request = call.request
     lineage = call.core.exposure.folder(handle, request.query.get("pass", ""))
     folder, cursor = lineage.folder, request.query.get("cursor") or None
-    contents = call.core.folders.contents(folder.project_id, folder.id, PAGE_SIZE, cursor)
+    # Left out before the page is cut, because a cursor spells the name of the page's last entry.
+    shown = partial(is_listed, lineage)
+    contents = call.core.folders.contents(folder.project_id, folder.id, PAGE_SIZE, cursor, shown)
     return page(
         call,
         "folder",
         folder=folder,
         public=lineage.visibility == Visibility.PUBLIC,
         ancestors=lineage.folders[:-1],
-        # A listing gives out URLs, so it holds nothing that is less exposed than itself.
-        folders=[one for one in contents.folders if one.visibility >= lineage.visibility],
-        files=[(file, _url(call, file)) for file in contents.files if not file.restricted],
+        folders=contents.folders,
+        files=[(file, _url(call, file)) for file in contents.files],
         folder_pass=carried(request, "pass"),
         is_first=cursor is None,
         next_page=contents.cursor and carried(request, "pass", cursor=contents.cursor),

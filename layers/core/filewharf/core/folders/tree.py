@@ -4,7 +4,7 @@ Every change names each ancestor that it relied on, so two changes that together
 or count a file twice, cannot both commit.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple, TypedDict, Unpack
@@ -76,7 +76,12 @@ class Folders:
 
     @retrying
     def contents(
-        self, project_id: str, folder_id: str | None, limit: int, cursor: str | None
+        self,
+        project_id: str,
+        folder_id: str | None,
+        limit: int,
+        cursor: str | None,
+        shown: Callable[[Record], bool] = lambda _: True,
     ) -> Contents:
         Lineage.find(self._store, project_id, folder_id)
         now = self._store.now()
@@ -85,7 +90,7 @@ class Folders:
             children_of(project_id, folder_id),
             limit,
             cursor,
-            keep=lambda record: not (isinstance(record, File) and record.has_expired(now)),
+            keep=lambda one: shown(one) and not (isinstance(one, File) and one.has_expired(now)),
         )
         return Contents(
             [record for record in listing.entries if isinstance(record, Folder)],
