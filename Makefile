@@ -14,7 +14,7 @@ develop: .venv/.developing ## Add CDK and the test tools to .venv
 run: install ## Start the embedded server
 	$(BIN)/filewharf serve --port $(PORT) --data $(DATA)
 
-test: develop ## Run the tests
+test: develop ## Run the tests; those of the pages need Chromium, and say so without it
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: develop ## Check style, types and the direction of imports
@@ -33,7 +33,7 @@ deploy: develop $(CDK) ## Deploy to the AWS account of your current credentials
 	$(CDK) deploy --all
 
 rehearse: develop $(CDK) .build/ministack/.installed ## Deploy to an emulator, and test there
-	$(BIN)/pytest --verbose --durations 5 tests/rehearsal/rehearse.py
+	$(BIN)/pytest -vv --tb=short --durations 5 tests/rehearsal/rehearse.py
 
 bench: develop .build/peers/.installed ## Measure beside peers from PyPI and npm
 	$(BIN)/python -m tests.benchmarks $(ONLY)
