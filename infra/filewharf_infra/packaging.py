@@ -142,13 +142,17 @@ class _Local:
 
 
 def _layer(scope: Construct, name: str, recipe: Recipe) -> lambda_.LayerVersion:
-    return lambda_.LayerVersion(
-        scope,
-        name,
-        code=recipe.code(),
-        compatible_runtimes=[RUNTIME],
-        compatible_architectures=[ARCHITECTURE],
-    )
+    try:
+        return lambda_.LayerVersion(
+            scope,
+            name,
+            code=recipe.code(),
+            compatible_runtimes=[RUNTIME],
+            compatible_architectures=[ARCHITECTURE],
+        )
+    except RuntimeError as error:
+        # An error of the build has been through CDK's JavaScript, and lost its type there.
+        raise BuildError(str(error)) from error
 
 
 def _sources(package: str) -> Iterator[tuple[str, Path]]:

@@ -53,6 +53,18 @@ def test_synthesis_warns_when_it_cannot_precompile(monkeypatch):
     assert Annotations.from_stack(stack).find_warning("*", Match.string_like_regexp("precompiled"))
 
 
+def test_a_layer_that_cannot_be_built_says_why(monkeypatch, tmp_path):
+    from aws_cdk import App, Stack
+
+    from filewharf_infra import packaging
+    from filewharf_infra.cloud import AWS
+
+    monkeypatch.setenv("UV_OFFLINE", "1")
+    monkeypatch.setenv("UV_CACHE_DIR", str(tmp_path / "empty"))
+    with pytest.raises(packaging.BuildError, match="pillow"):
+        packaging.image_layer(Stack(App(outdir=str(tmp_path / "out"))), AWS)
+
+
 def test_every_handler_imports_from_nothing_but_its_asset_and_layers(rehearsed, python):
     handlers = defaultdict(list)
     for function in rehearsed.functions.values():

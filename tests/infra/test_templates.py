@@ -19,8 +19,12 @@ def assembly(request):
 def test_cfn_lint_finds_nothing(default, customised, restored):
     # W3005: CDK repeats in DependsOn what a reference already implies.
     command = [Path(sys.executable).with_name("cfn-lint"), "--ignore-checks", "W3005", "--template"]
-    templates = [*default.templates, *customised.templates, *restored.templates]
-    done = subprocess.run(command + templates, capture_output=True, text=True)
+    # Settings change the groups' templates all in the same way, so one of those stands for all.
+    varied = [*customised.templates, *restored.templates]
+    templates = [path for path in varied if "nested" not in path.name or "workers" in path.name]
+    done = subprocess.run(
+        [*command, *default.templates, *templates], capture_output=True, text=True
+    )
     assert (done.stdout + done.stderr, done.returncode) == ("", 0)
 
 

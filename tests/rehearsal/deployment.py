@@ -4,7 +4,6 @@ import json
 import ssl
 import subprocess
 from contextlib import contextmanager
-from datetime import UTC, datetime, timedelta
 from functools import cache, cached_property
 
 import httpx
@@ -23,10 +22,12 @@ class Deployment:
         self.aws = cache(emulator.client)
 
     def deploy(self, **settings):
-        self.emulator.cdk("deploy", "--all", "--require-approval=never", **_SETTINGS, **settings)
+        self.emulator.cdk_app(
+            "deploy", "--all", "--require-approval=never", **_SETTINGS, **settings
+        )
 
     def destroy(self):
-        self.emulator.cdk("destroy", "--all", "--force", **_SETTINGS)
+        self.emulator.cdk_app("destroy", "--all", "--force", **_SETTINGS)
 
     @cached_property
     def outputs(self):
@@ -72,20 +73,6 @@ class Deployment:
         payload = json.load(reply["Payload"])
         assert "FunctionError" not in reply, payload
         return payload
-
-    def total(self, function, metric):
-        """Of one of Lambda's own metrics, since the emulator started."""
-        now = datetime.now(UTC)
-        points = self.aws("cloudwatch").get_metric_statistics(
-            Namespace="AWS/Lambda",
-            MetricName=metric,
-            Dimensions=[{"Name": "FunctionName", "Value": function["FunctionName"]}],
-            StartTime=now - timedelta(hours=3),
-            EndTime=now + timedelta(minutes=1),
-            Period=3600,
-            Statistics=["Sum"],
-        )["Datapoints"]
-        return sum(point["Sum"] for point in points)
 
     def log(self, name):
         group = f"/filewharf/{STAGE}/{name}"

@@ -50,19 +50,22 @@ class Emulator:
             service, endpoint_url=self.url, verify=str(CERTIFICATE), config=Config(proxies={})
         )
 
-    def cdk(self, *arguments, **context):
+    def cdk_app(self, *arguments, **context):
+        app = shlex.join([sys.executable, str(HERE / "emulated.py")])
+        settings = [f"--context={name}={value}" for name, value in context.items()]
+        self.cdk(*arguments, "--app", app, "--output", WORK / "cdk.out", *settings, folder=ROOT)
+
+    def cdk(self, *arguments, folder=WORK):
         version = [_PYTHON, "-c", "import sys; print(*sys.version_info[:2], sep='.', end='')"]
-        command = [_CDK, *arguments, "--output", WORK / "cdk.out", "--progress", "events"]
-        command += ["--app", shlex.join([sys.executable, str(HERE / "emulated.py")])]
-        command += [f"--context={name}={value}" for name, value in context.items()]
         environment = _environment(self.port) | {
             "REHEARSAL_PORT": str(self.port),
             "REHEARSAL_PYTHON": subprocess.check_output(version, text=True),
         }
-        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+        command = [_CDK, *arguments]
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         with (WORK / "cdk.log").open("a") as log:
             log.write(done.stdout + done.stderr)
-        assert done.returncode == 0, f"cdk {arguments[0]} failed:\n{done.stderr[-4000:]}"
+        assert done.returncode == 0, f"see {WORK / 'cdk.log'}, which ends:\n{done.stderr[-1500:]}"
 
 
 @contextmanager
@@ -91,6 +94,7 @@ def running_emulator():
         subprocess.Popen(
             [_PYTHON, "-P", HERE / "launch.py"],
             env=environment,
+            stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
             start_new_session=True,

@@ -3,11 +3,19 @@
 This reaches into the version that requirements.txt pins. Nothing here touches filewharf.
 """
 
+import io
 import json
+import os
+import signal
+import tempfile
+import threading
+from functools import cache
+from zipfile import ZipFile
 
 from ministack import app
 from ministack.core import iam_actions
-from ministack.services import apigateway, s3
+from ministack.services import apigateway, lambda_svc, s3
+from ministack.services.cloudformation import provisioners
 
 # It would answer /health itself on every host, in place of the deployed function.
 app._HEALTH_PATHS = ("/_ministack/health",)
@@ -63,9 +71,58 @@ def with_ranges_of_versions(get_object):
     return get
 
 
+def unpacked_once(find_layer):
+    """It would unpack a layer at each cold start. Now it gets one that points at a shared copy."""
+    lock = threading.Lock()
+
+    @cache
+    def pointer_to(layer):
+        folder = tempfile.mkdtemp()
+        ZipFile(io.BytesIO(layer)).extractall(folder)
+        line = f"import sys; sys.path.insert(0, {f'{folder}/python'!r})"
+        with ZipFile(pointer := io.BytesIO(), "w") as archive:
+            archive.writestr("python/lib/python3/site-packages/layer.pth", line)
+        return pointer.getvalue()
+
+    def find(reference):
+        with lock:
+            return pointer_to(find_layer(reference))
+
+    return find
+
+
+def remembering_attributes(create, update):
+    """In a nested stack, a resource that an update leaves alone loses its attributes."""
+    known = {}
+
+    def creating(kind, logical_id, properties, stack, *more, **named):
+        physical_id, attributes = create(kind, logical_id, properties, stack, *more, **named)
+        known[stack, logical_id] = attributes
+        return physical_id, attributes
+
+    def updating(kind, physical_id, old, new, stack, logical_id=None, old_attrs=None):
+        before = old_attrs or known.get((stack, logical_id))
+        physical_id, attributes = update(kind, physical_id, old, new, stack, logical_id, before)
+        known[stack, logical_id] = attributes
+        return physical_id, attributes
+
+    return creating, updating
+
+
+def end_with_the_rehearsal():
+    """Even if that is killed: it holds the other end of standard input."""
+    os.read(0, 1)
+    os.killpg(os.getpid(), signal.SIGKILL)
+
+
+provisioners._provision_resource, provisioners._update_resource = remembering_attributes(
+    provisioners._provision_resource, provisioners._update_resource
+)
+lambda_svc._resolve_layer_zip = unpacked_once(lambda_svc._resolve_layer_zip)
 s3._get_object = with_ranges_of_versions(s3._get_object)
 iam_actions.dynamodb_service_context = with_leading_keys(iam_actions.dynamodb_service_context)
 apigateway._cors_response_headers = in_camel_case(apigateway._cors_response_headers)
 apigateway._cors_preflight_response = in_camel_case(apigateway._cors_preflight_response)
 
+threading.Thread(target=end_with_the_rehearsal, daemon=True).start()
 app.main()

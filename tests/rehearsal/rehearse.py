@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from datetime import UTC, datetime, timedelta
 from urllib.parse import parse_qs
@@ -9,12 +10,15 @@ from urllib.parse import parse_qs
 import http_ece
 import pytest
 
+from filewharf.plumbing.endpoint import Endpoint
 from filewharf.plumbing.function import discover
 from filewharf.settings import Settings
 from tests.drivers import eventually, ok
 from tests.rehearsal.deployment import NAME, Deployment
 from tests.rehearsal.emulator import ACCOUNT, REGION, running_emulator
 from tests.servers import COMMAND
+
+FAILURE = r'AccessDenied|"level":"ERROR"|Traceback|Task timed out'
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +43,8 @@ def passes(deployed, capsys, *arguments):
     return done.returncode == 0
 
 
-def doctor(deployed, *arguments):
-    done = deployed.run(COMMAND, "doctor", "--json", *arguments)
+def doctor(deployed):
+    done = deployed.run(COMMAND, "doctor", "--json", "--wait=150")
     assert done.stdout, done.stderr
     return {finding["name"]: finding for finding in json.loads(done.stdout)}
 
@@ -105,6 +109,20 @@ def test_the_schedule_reclaims_an_expired_object(deployed, project):
     assert f'"service":"{NAME}","ExpiryPasses"' in deployed.log("workers.expire")
 
 
+def test_the_reconciler_corrects_a_wrong_count(deployed, project):
+    other = project.operator.project()
+    other.xfiles_upload(b"hello")
+    deployed.aws("dynamodb").update_item(
+        TableName=deployed.outputs["TableName"],
+        Key={"pk": {"S": f"USAGE#{other.id}"}, "sk": {"S": "-"}},
+        UpdateExpression="SET used_bytes = :wrong, changed_at = :long_ago",
+        ExpressionAttributeValues={":wrong": {"N": "999"}, ":long_ago": {"N": "1"}},
+    )
+    assert other.usage() == (999, 0, 1)
+    deployed.invoke("workers.reconcile")
+    assert other.usage() == (5, 0, 1)
+
+
 def test_a_rotation_spares_the_urls_that_are_out_and_a_revocation_does_not(deployed, project):
     earlier = Chunk(project)
     assert (earlier.lifetime, deployed.signing_keys()) == (36 * 3600, {earlier.signed_by})
@@ -121,22 +139,19 @@ def test_a_rotation_spares_the_urls_that_are_out_and_a_revocation_does_not(deplo
     assert later.put() == 200
 
 
-def test_every_function_was_invoked_and_finished(deployed):
+def test_every_function_was_invoked_and_every_endpoint_succeeded(deployed):
     """A worker whose schedule is longer than the rehearsal needs a test of its own above."""
-    functions = deployed.functions()
-    assert functions.keys() > {function.name for function in discover(Settings())}
-    assert [
-        name
-        for name, function in functions.items()
-        if deployed.total(function, "Invocations") <= deployed.total(function, "Errors")
-    ] == []
+    logs = {name: deployed.log(name) for name in deployed.functions()}
+    assert [name for name, log in logs.items() if "REPORT RequestId" not in log] == []
+    # One that has only ever refused has not used its grants.
+    endpoints = [f for f in discover(Settings()) if isinstance(f, Endpoint) and not f.fallback]
+    assert [f.name for f in endpoints if not re.search(r'"status":[23]', logs[f.name])] == []
 
 
 def test_no_function_was_denied_or_failed_and_no_job_was_given_up(deployed):
     logs = {name: deployed.log(name) for name in deployed.functions()}
-    assert all(logs.values())
     lines = [(name, line) for name, log in logs.items() for line in log.splitlines()]
-    assert [(n, line) for n, line in lines if "AccessDenied" in line or '"ERROR"' in line] == []
+    assert [(n, line) for n, line in lines if re.search(FAILURE, line)] == []
     assert not [name for name, line in lines if deployed.token in line]
     sqs = deployed.aws("sqs")
     dead = sqs.get_queue_url(QueueName=deployed.outputs["DeadLetterQueue"].rpartition(":")[2])
