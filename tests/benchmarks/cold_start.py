@@ -32,7 +32,7 @@ def first_reply(route, module):
         printed = subprocess.check_output(
             [sys.executable, ROOT / "tests/benchmarks/first_reply.py", module],
             input=json.dumps(copy.translated(event)).encode(),
-            env=os.environ | copy.environment,
+            env=os.environ | copy.environment | {"AWS_LAMBDA_FUNCTION_NAME": module},
         )
         spent, reply = json.loads(printed.splitlines()[-1])
         seconds.append(spent)

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-import boto3
 from botocore.config import Config
 from botocore.exceptions import (
     ClientError,
@@ -13,6 +12,7 @@ from botocore.exceptions import (
     HTTPClientError,
     IncompleteReadError,
 )
+from botocore.session import Session
 
 from filewharf.errors import Unavailable
 
@@ -47,14 +47,15 @@ _PASSING = frozenset(
 
 
 @cache
-def session() -> boto3.Session:
-    return boto3.Session()
+def session() -> Session:
+    # The clients are boto3's own. Its wrapper would also import transfer machinery that is unused.
+    return Session()
 
 
 @cache
 def client(service: str) -> Any:
     config = _S3 if service == "s3" else _QUICK
-    return session().client(service, config=config)  # type: ignore[call-overload]
+    return session().create_client(service, config=config)
 
 
 def error_code(error: ClientError) -> str:

@@ -1,15 +1,18 @@
 """The declaration of a Lambda function, which is also its entry point."""
 
+import gc
 import importlib
+import os
 import pkgutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Protocol
 
+from filewharf.aws.clients import client
 from filewharf.aws.wiring import aws_core
 from filewharf.core.wiring import Core
-from filewharf.plumbing.needs import Needs
+from filewharf.plumbing.needs import Action, Needs
 from filewharf.plumbing.telemetry import logger
 from filewharf.settings import Dialect, Settings
 
@@ -38,6 +41,14 @@ class Function:
     dialect: Dialect | None = None
     """The API that must be on for this function to exist."""
     image_layer: bool = False
+
+    def __post_init__(self) -> None:
+        if "AWS_LAMBDA_FUNCTION_NAME" in os.environ:
+            # The end of start-up, during which Lambda gives even a small function a whole CPU.
+            if any(grant.action in (Action.READ_ITEMS, Action.WRITE_ITEMS) for grant in self.needs):
+                client("dynamodb")
+            gc.freeze()
+            gc.enable()
 
     @property
     def name(self) -> str:
