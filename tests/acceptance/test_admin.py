@@ -18,6 +18,14 @@ def test_an_unknown_route_is_a_404_in_the_standard_envelope(http):
     assert response.json()["error"]["request_id"] == response.headers["x-request-id"]
 
 
+def test_a_browser_is_led_past_a_trailing_slash(http, service):
+    response = http.get("/console/?a=b", headers={"Accept": "text/html"})
+    assert (response.status_code, response.headers["location"]) == (
+        302,
+        f"{service.url}/console?a=b",
+    )
+
+
 def test_the_service_names_its_apis(operator, service):
     assert ok(operator.get("/admin/v1/service"))["apis"]["kiwi"] == f"{service.url}/kiwi"
 

@@ -1,5 +1,7 @@
 """Trees, listings and deletions that are too large for one call."""
 
+from base64 import urlsafe_b64decode
+
 from filewharf.core.folders.model import MAX_DEPTH
 from filewharf.units import MIB
 from tests.drivers import ok
@@ -78,3 +80,14 @@ def test_a_large_variant_is_made_once_served_from_storage_and_deleted_with_its_f
     ok(project.delete(f"{FILES}/{file_id}"))
     world.work()
     assert world.objects() == []
+
+
+def test_the_public_indexs_cursor_never_spells_a_hidden_name(world, project):
+    private = project.yeti.folder()["id"]
+    for number in range(24):
+        project.yeti.folder(f"a{number}", is_public="2")
+    for name, parent in (("b secret", private), ("c", "null"), ("d", "null")):
+        project.yeti.folder(name, is_public="2", parent_id=parent)
+    page = ok(world.http.get(f"/share/v1/projects/{project.id}/folders"))
+    assert page["folders"][-1]["name"] == "c"
+    assert b"secret" not in urlsafe_b64decode(page["next_cursor"] + "==")

@@ -5,13 +5,13 @@ from filewharf.core.webfolders.lifecycle import MOST_FILES, MOST_FILES_ANONYMOUS
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.guards import OPEN
 from filewharf.plumbing.reply import RawReply
-from filewharf_functions.web.api import readable, route
+from filewharf_functions.web.api import api, readable
 from filewharf_functions.web.rendering import page
 
 _TEMPLATES = {"/": "send", "/w/{folder_id}": "receive", "/console": "console"}
 
 
-@route(*readable(*_TEMPLATES), guard=OPEN)
+@api.route(*readable(*_TEMPLATES), guard=OPEN)
 def handler(call: Call) -> RawReply:
     return page(
         call,

@@ -6,19 +6,19 @@ from filewharf.plumbing.needs import CHANGE_FILES, EXPOSE_FILES
 from filewharf.plumbing.reply import RawReply
 from filewharf.plumbing.urls import shown_in
 from filewharf.plumbing.views import Deleted
-from filewharf_functions.web.api import readable, route, wants_page
+from filewharf_functions.web.api import api, readable
 from filewharf_functions.web.rendering import page
 
 _PATH = "/f/{handle}/delete"
 
 
-@route(*readable(_PATH), f"POST {_PATH}", f"DELETE {_PATH}", needs=EXPOSE_FILES | CHANGE_FILES)
+@api.route(*readable(_PATH), f"POST {_PATH}", f"DELETE {_PATH}", needs=EXPOSE_FILES | CHANGE_FILES)
 def handler(call: Call, handle: str) -> RawReply | Deleted:
     request = call.request
     project, file, _ = call.core.exposure.by_handle(handle, shown_in(request.query), Purpose.DELETE)
     confirmed = request.method in ("POST", "DELETE")
     if confirmed:
         call.core.removal.trash(project, file.id)
-        if not wants_page(request):
+        if not request.wants_page:
             return Deleted()
     return page(call, "delete", file=file, deleted=confirmed, days=call.core.settings.trash_days)

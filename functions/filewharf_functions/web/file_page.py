@@ -7,7 +7,7 @@ from filewharf.plumbing.needs import GRANT_DOWNLOADS
 from filewharf.plumbing.reply import RawReply
 from filewharf.plumbing.serving import serve
 from filewharf.plumbing.urls import shown_in
-from filewharf_functions.web.api import readable, route, wants_page
+from filewharf_functions.web.api import api, readable
 from filewharf_functions.web.carried import credentials
 from filewharf_functions.web.rendering import page
 
@@ -15,14 +15,14 @@ _PATH = "/f/{handle}"
 _PREVIEW_WIDTH = 1000
 
 
-@route(
+@api.route(
     *readable(_PATH, f"{_PATH}/content", f"{_PATH}/info", f"{_PATH}/stats"), needs=GRANT_DOWNLOADS
 )
 def handler(call: Call, handle: str) -> RawReply:
     request = call.request
     exposed = call.core.exposure.by_handle(handle, shown_in(request.query))
     view = request.route.partition(_PATH)[2]
-    if view == "/content" or not (view or wants_page(request)):
+    if view == "/content" or not (view or request.wants_page):
         return serve(call, exposed.file, inline=False)
     return page(
         call,

@@ -11,14 +11,14 @@ from filewharf.plumbing.call import Call
 from filewharf.plumbing.needs import queries, reads
 from filewharf.plumbing.reply import RawReply
 from filewharf.ports.table import Index
-from filewharf_functions.web.api import readable, route
+from filewharf_functions.web.api import api, readable
 from filewharf_functions.web.carried import carried
 from filewharf_functions.web.rendering import page
 
 PAGE_SIZE = 100
 
 
-@route(
+@api.route(
     *readable("/folder/{handle}"),
     needs=reads(Space.PROJECT, Space.FOLDER) | queries(Index.CHILDREN),
 )

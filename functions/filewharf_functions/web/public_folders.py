@@ -6,7 +6,7 @@ from filewharf.plumbing.inputs import Name, QueryInput, parse
 from filewharf.plumbing.needs import queries, reads
 from filewharf.plumbing.reply import RawReply
 from filewharf.ports.table import Index
-from filewharf_functions.web.api import readable, route
+from filewharf_functions.web.api import api, readable
 from filewharf_functions.web.carried import carried
 from filewharf_functions.web.rendering import page
 
@@ -16,7 +16,7 @@ class Search(QueryInput):
     cursor: str | None = None
 
 
-@route(
+@api.route(
     *readable("/folders/{project_id}"),
     needs=reads(Space.PROJECT, Space.FOLDER) | queries(Index.LISTING),
 )

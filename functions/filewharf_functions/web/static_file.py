@@ -5,10 +5,10 @@ from filewharf.plumbing.endpoint import no_such_route
 from filewharf.plumbing.guards import OPEN
 from filewharf.plumbing.reply import RawReply, Reply
 from filewharf_functions.web import assets
-from filewharf_functions.web.api import readable, route
+from filewharf_functions.web.api import api, readable
 
 
-@route(*readable("/static/{version}/{name+}"), guard=OPEN)
+@api.route(*readable("/static/{version}/{name+}"), guard=OPEN)
 def handler(call: Call, version: str, name: str) -> RawReply:
     if (asset := assets.by_name().get(name)) is None:
         raise no_such_route(call)

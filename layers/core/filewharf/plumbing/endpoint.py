@@ -57,6 +57,8 @@ class Api:
     """Given for an API that has an OpenAPI document."""
     dialect: Dialect | None = None
     render_error: Callable[[Refusal, str], Reply[Any]] = standard_error
+    error_page: Callable[[Refusal, str], RawReply] | None = None
+    """Takes the place of `render_error` for a browser."""
 
     def route(
         self, *routes: str, fallback: bool = False, **options: Unpack[Options]
@@ -81,8 +83,9 @@ class Api:
             fallback=fallback,
         )
 
-    def refuse(self, refusal: Refusal, request_id: str) -> Reply[Any]:
-        reply = self.render_error(refusal, request_id)
+    def refuse(self, refusal: Refusal, request_id: str, *, as_page: bool = False) -> Reply[Any]:
+        render = self.error_page if as_page and self.error_page else self.render_error
+        reply = render(refusal, request_id)
         if not refusal.retry_after:
             return reply
         return replace(reply, headers={**reply.headers, "retry-after": str(refusal.retry_after)})
@@ -116,7 +119,7 @@ class Endpoint(Function):
         except Exception as error:
             refusal = _as_refusal(error, logged)
             logged["error"] = refusal.fault.code
-            reply = self.api.refuse(refusal, call.request.id)
+            reply = self.api.refuse(refusal, call.request.id, as_page=call.request.wants_page)
         logged["project_id"] = call.caller and call.caller.id
         logged["status"] = reply.status
         logged["duration_ms"] = round((time.perf_counter() - started) * 1000, 1)

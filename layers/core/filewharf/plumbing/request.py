@@ -45,6 +45,11 @@ class Request:
         scheme, _, credential = header.partition(" ")
         return (credential.strip() if scheme.lower() == "bearer" else "") if header else None
 
+    @property
+    def wants_page(self) -> bool:
+        """Browsers name text/html when they navigate. Download tools send `*/*`, or nothing."""
+        return "text/html" in self.headers.get("accept", "").lower()
+
     @cached_property
     def query(self) -> dict[str, str]:
         text = self._event.get("rawQueryString") or ""

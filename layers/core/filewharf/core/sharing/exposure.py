@@ -127,10 +127,15 @@ class Exposure:
         query = folders_of(
             self._projects.get(project_id).id, f"{Visibility.PUBLIC}#{sort_name(name)}"
         )
-        listing = self._store.listing(Folder, query, 25, cursor)
-        lineages = (Lineage.load(self._store, [*f.trail, f.id]) for f in listing.entries)
-        public = [one for one in lineages if not one.hidden and one.visibility == Visibility.PUBLIC]
-        return Listing(public, listing.cursor)
+        lineages: dict[str, Lineage] = {}
+
+        # Judged before the page is cut, because a cursor spells the name of the last entry.
+        def is_public(folder: Folder) -> bool:
+            lineages[folder.id] = line = Lineage.load(self._store, [*folder.trail, folder.id])
+            return not line.hidden and line.visibility == Visibility.PUBLIC
+
+        listing = self._store.listing(Folder, query, 25, cursor, is_public)
+        return Listing([lineages[folder.id] for folder in listing.entries], listing.cursor)
 
     @retrying
     def _shared_folder(self, handle: str) -> Lineage:
