@@ -31,8 +31,8 @@ class Intent(CamelInput):
     entity: Entity | None = None
 
     def declared(self, settings: Settings) -> NewFile:
-        kind = essence(self.content_type)
-        if not any(fnmatchcase(kind, allowed) for allowed in settings.xfiles_content_types):
+        kind, allowed = essence(self.content_type), settings.xfiles_content_types
+        if kind not in allowed and not any(fnmatchcase(kind, pattern) for pattern in allowed):
             raise invalid(f"contentType {kind} is not one of the allowed types")
         if self.size > settings.xfiles_max_bytes:
             raise invalid(f"size must be at most {settings.xfiles_max_bytes} bytes")

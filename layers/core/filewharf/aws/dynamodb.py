@@ -12,6 +12,7 @@ from filewharf.aws.expressions import (
     Request,
     decode_item,
     encode_item,
+    encode_key,
     query_request,
     write_request,
 )
@@ -41,7 +42,7 @@ class DynamoTable:
 
     @passing_faults()
     def get(self, keys: Sequence[Key]) -> dict[Key, Item]:
-        wanted = [encode_item(key._asdict()) for key in keys]
+        wanted = [encode_key(key) for key in keys]
         if len(wanted) == 1:
             reply = client("dynamodb").get_item(
                 TableName=self._name, Key=wanted[0], ConsistentRead=True
@@ -64,7 +65,7 @@ class DynamoTable:
     def scan(self, limit: int, after: Position | None = None) -> Page:
         request: Request = {"TableName": self._name, "ConsistentRead": True, "Limit": limit}
         if after:
-            request["ExclusiveStartKey"] = encode_item(after.key._asdict())
+            request["ExclusiveStartKey"] = encode_key(after.key)
         return _page(client("dynamodb").scan, request, None)
 
     def write(self, writes: Sequence[Write]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from filewharf.ports.table import Condition, Delete, Item, Put, Query, Update, Value, Write
+from filewharf.ports.table import Condition, Delete, Item, Key, Put, Query, Update, Value, Write
 
 Request = dict[str, Any]
 
@@ -11,10 +11,8 @@ Request = dict[str, Any]
 def encode(value: Value) -> dict[str, Any]:
     if isinstance(value, str):
         return {"S": value}
-    if isinstance(value, bool):
-        return {"BOOL": value}
     if isinstance(value, int):
-        return {"N": str(value)}
+        return {"BOOL": value} if type(value) is bool else {"N": str(value)}
     return {"L": [encode(entry) for entry in value]}
 
 
@@ -23,6 +21,10 @@ def decode(attribute: Mapping[str, Any]) -> Any:
     if kind == "N":
         return int(value)
     return [decode(entry) for entry in value] if kind == "L" else value
+
+
+def encode_key(key: Key) -> Request:
+    return {"pk": {"S": key.pk}, "sk": {"S": key.sk}}
 
 
 def encode_item(item: Mapping[str, Value]) -> Request:
@@ -59,7 +61,7 @@ def write_request(table: str, write: Write) -> tuple[str, Request]:
     """The kind of action, as a transaction names it, and its parameters."""
     slots = _Placeholders()
     request: Request = {"TableName": table, "ConditionExpression": _condition(write.when, slots)}
-    key = encode_item(write.key._asdict())
+    key = encode_key(write.key)
     if isinstance(write, Put):
         return "Put", slots.complete({**request, "Item": {**encode_item(write.item), **key}})
     request["Key"] = key

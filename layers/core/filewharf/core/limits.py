@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import lru_cache
+from typing import NamedTuple, cast
 
 from filewharf.core.layout import Space
 from filewharf.core.records import Record
@@ -59,8 +60,7 @@ class Limits:
         now = self._store.now()
         counter = Counter.current(f"rate#{caller}", MINUTE, now)
         # A plain add, outside any transaction: this item is written by every call.
-        update = Update(counter.key, counter.without("count"), {"count": 1})
-        calls = Counter.from_item(self._store.table.update(update)).count
+        calls = cast(int, self._store.table.update(_one_more(counter))["count"])
         refusal = None
         if calls > per_minute:
             refusal = counter.refusal(f"Too many requests: the limit is {per_minute} a minute", now)
@@ -79,3 +79,8 @@ class Limits:
         if right := is_right():
             refund.commit()
         return right
+
+
+@lru_cache(maxsize=256)
+def _one_more(counter: Counter) -> Update:
+    return Update(counter.key, counter.without("count"), {"count": 1})

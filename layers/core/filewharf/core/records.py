@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any, ClassVar, Self
 
 from filewharf.ports.table import TTL, Index, Item, Key
@@ -49,7 +50,7 @@ class Record:
     def to_item(self) -> Item:
         key = self.key
         item: Item = {"pk": key.pk, "sk": key.sk, "kind": self.kind, "format": FORMAT}
-        item.update((name, value) for name, value in vars(self).items() if value is not None)
+        item |= {name: value for name, value in vars(self).items() if value is not None}
         indexes = self.indexes()
         if (due := self.due()) is not None:
             shard = zlib.crc32(key.pk.encode()) % DUE_SHARDS
@@ -68,8 +69,13 @@ class Record:
     def from_item(cls, item: Item) -> Self:
         if item["format"] != FORMAT:
             raise ValueError(f"stored format {item['format']} is newer than this release")
-        values: dict[str, Any] = {f.name: item[f.name] for f in fields(cls) if f.name in item}
+        values: dict[str, Any] = {name: item[name] for name in _field_names(cls) & item.keys()}
         return cls(**values)
+
+
+@cache
+def _field_names(kind: type) -> set[str]:
+    return {field.name for field in fields(kind)}
 
 
 def due_partition(shard: int) -> str:

@@ -13,6 +13,7 @@ BASE36 = string.digits + string.ascii_lowercase
 
 _PACKED_ID = 9
 """Base-62 digits that hold any id."""
+_PLACES = [62**power for power in reversed(range(_PACKED_ID))]
 _SCRYPT = (2**14, 8, 5)
 
 
@@ -83,4 +84,4 @@ def _translation(alphabet: str) -> tuple[bytes, bytes]:
 
 
 def _packed(number: int) -> str:
-    return "".join([BASE62[number // 62**place % 62] for place in reversed(range(_PACKED_ID))])
+    return "".join([BASE62[number // place % 62] for place in _PLACES])

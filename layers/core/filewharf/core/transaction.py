@@ -12,6 +12,7 @@ from filewharf.core.messages import Event, Job, Outgoing
 from filewharf.core.records import Record
 from filewharf.errors import Refusal, Unavailable
 from filewharf.ports.table import (
+    ALWAYS,
     Check,
     Condition,
     ConditionFailed,
@@ -159,7 +160,7 @@ class Transaction:
         if all(isinstance(write, Check) for write in writes):
             return
         try:
-            self._table.write([w for w in writes if w != Check(w.key, Condition())])
+            self._table.write([w for w in writes if not isinstance(w, Check) or w.when != ALWAYS])
         except ConditionFailed as failure:
             if all(key in self._refusals for key in failure.keys):
                 raise self._refusals[failure.keys[0]] from None

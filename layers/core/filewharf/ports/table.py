@@ -33,13 +33,8 @@ class Index(StrEnum):
     OWNER = "gsi4"
     DUE = "gsi5"
 
-    @property
-    def pk(self) -> str:
-        return f"{self}pk"
-
-    @property
-    def sk(self) -> str:
-        return f"{self}sk"
+    def __init__(self, name: str) -> None:
+        self.pk, self.sk = f"{name}pk", f"{name}sk"
 
 
 class Position(NamedTuple):

@@ -106,7 +106,7 @@ class Importer:
             folder_id=task.folder_id,
             permanent=True,
         )
-        file = replace(new.record(project, ledger), due_at=ledger.now + 2 * FOLLOW_UP)
+        file = new.record(project, ledger, due_at=ledger.now + 2 * FOLLOW_UP)
         ledger.tx.update(task, replace(task, file_id=file.id, total_size=remote.size))
         return ledger.commit(None, file, project.quota_bytes)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, TypedDict, Unpack
 
 from filewharf.core.files.ledger import Ledger
-from filewharf.core.files.model import VISIBLE, File, State
+from filewharf.core.files.model import VISIBLE, File, State, Transfer
 from filewharf.core.files.names import OCTET_STREAM, safe_name, slug
 from filewharf.core.folders.model import Lineage
 from filewharf.core.layout import Area, Space
@@ -39,7 +39,15 @@ class NewFile:
     entity_role: str | None = None
     metadata: str | None = None
 
-    def record(self, project: Project, ledger: Ledger) -> File:
+    def record(
+        self,
+        project: Project,
+        ledger: Ledger,
+        *,
+        due_at: int | None = None,
+        transfer: Transfer = "single",
+        part_size: int | None = None,
+    ) -> File:
         declared = dict(vars(self))
         route, folder_id = declared.pop("route"), declared.pop("folder_id")
         file_id, file_slug = new_id(), slug(self.name)
@@ -50,6 +58,9 @@ class NewFile:
             state="uploading",
             created_at=ledger.now,
             updated_at=ledger.now,
+            due_at=due_at,
+            transfer=transfer,
+            part_size=part_size,
             slug=file_slug,
             path=f"{project.id}/{safe_name(route)}/{new_handle(file_id)}/{safe_name(self.name)}",
             secret=random_text(32),

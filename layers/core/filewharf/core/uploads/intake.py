@@ -52,9 +52,8 @@ class Intake:
         """Reserve the file's quota, which parallel uploads therefore cannot overrun."""
         ledger = self._library.ledger()
         _check(new, transfer, ledger.now)
-        file = new.record(project, ledger)
-        due_at = self.deadline(file, ledger.now)
-        file = replace(file, transfer=transfer, part_size=part_size, due_at=due_at)
+        due_at = ledger.now + self._patience
+        file = new.record(project, ledger, due_at=due_at, transfer=transfer, part_size=part_size)
         if transfer != "multipart":
             return ledger.commit(None, file, project.quota_bytes)
         multipart_id = self._blobs.start_multipart(file.object_key, file.content_type)
