@@ -69,13 +69,13 @@ class Record:
     def from_item(cls, item: Item) -> Self:
         if item["format"] != FORMAT:
             raise ValueError(f"stored format {item['format']} is newer than this release")
-        values: dict[str, Any] = {name: item[name] for name in _field_names(cls) & item.keys()}
+        values: dict[str, Any] = {name: item[name] for name in _field_names(cls.kind) & item.keys()}
         return cls(**values)
 
 
 @cache
-def _field_names(kind: type) -> set[str]:
-    return {field.name for field in fields(kind)}
+def _field_names(kind: str) -> set[str]:
+    return {field.name for field in fields(KINDS[kind])}
 
 
 def due_partition(shard: int) -> str:
