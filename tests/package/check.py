@@ -55,7 +55,9 @@ def test_every_import_name_starts_with_filewharf(wheel):
 
 
 def test_the_plain_install_brings_no_cdk_and_no_test_tools(plain, tmp_path):
-    listed = run(UV, "pip", "list", "--python", plain, "--format", "json", cwd=tmp_path).stdout
+    listed = run(
+        UV, "pip", "list", "--python", plain.parent, "--format", "json", cwd=tmp_path
+    ).stdout
     names = {package["name"] for package in json.loads(listed)}
     assert "filewharf" in names
     assert names.isdisjoint({"aws-cdk-lib", "constructs", "jsii", "moto", "pytest"})
