@@ -71,6 +71,11 @@ def with_ranges_of_versions(get_object):
     return get
 
 
+def with_the_whole_path(parse):
+    """It tries a path's first step as a stage's name, and so turns `/a/` into `/a`."""
+    return lambda host, path: parse(host, f"/$default{path}" if ".execute-api." in host else path)
+
+
 def unpacked_once(find_layer):
     """It would unpack a layer at each cold start. Now it gets one that points at a shared copy."""
     lock = threading.Lock()
@@ -119,6 +124,7 @@ provisioners._provision_resource, provisioners._update_resource = remembering_at
     provisioners._provision_resource, provisioners._update_resource
 )
 lambda_svc._resolve_layer_zip = unpacked_once(lambda_svc._resolve_layer_zip)
+app._parse_execute_api_url = with_the_whole_path(app._parse_execute_api_url)
 s3._get_object = with_ranges_of_versions(s3._get_object)
 iam_actions.dynamodb_service_context = with_leading_keys(iam_actions.dynamodb_service_context)
 apigateway._cors_response_headers = in_camel_case(apigateway._cors_response_headers)
