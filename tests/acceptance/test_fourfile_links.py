@@ -92,11 +92,11 @@ def test_revoking_or_deleting_ends_links_and_tokens_at_once(project, http, file_
 
 
 def test_the_schedule_reclaims_an_expired_file(project, http):
-    soon = datetime.now(UTC) + timedelta(seconds=8)
-    file_id = project.fourfile_upload(expires_at=soon.isoformat())["id"]
-    token = token_of(project.link(file_id))
-    assert project.usage() == (5, 0, 1)
-    eventually(lambda: project.usage() == (0, 0, 0))
+    # The first file stays. It also warms the functions, so that the second is sent in time.
+    project.link(project.fourfile_upload(b"kept")["id"])
+    soon = datetime.now(UTC) + timedelta(seconds=15)
+    token = token_of(project.link(project.fourfile_upload(expires_at=soon.isoformat())["id"]))
+    eventually(lambda: project.usage() == (4, 0, 1))
     assert datetime.now(UTC) >= soon
     assert redeem(http, token).status_code == 404
 

@@ -6,6 +6,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from filewharf.units import HOUR
 from tests.browser.actions import (
     SealedFolder,
     button,
@@ -16,8 +17,9 @@ from tests.browser.actions import (
     shows,
     sign_in,
 )
-from tests.drivers import Operator, eventually
+from tests.drivers import Operator, WebFolder, ok
 from tests.servers import embedded_server
+from tests.world import running
 
 
 @pytest.fixture
@@ -74,9 +76,14 @@ def test_with_only_yetishare_the_console_offers_no_upload(configured):
     expect(button(page, "Upload").or_(button(page, "Links to a.txt"))).to_have_count(0)
 
 
-def test_an_expired_folder_says_so(configured):
-    page, _, project = configured(retention_hours=0.0001)
+def test_an_expired_folder_says_so(configured, tmp_path):
+    page, _, project = configured()
     folder = SealedFolder(project, {"a.txt": b"hello"})
-    eventually(lambda: project.get(folder.path).status_code == 404)
+    # A real server says "expired" only until its schedule has run, which is too short to catch.
+    with running(tmp_path / "world") as world:
+        path = WebFolder(world.http, 1).path
+        world.now += 90 * HOUR
+        refusal = ok(world.http.get(path), 404)
+    page.route(f"**{folder.path}", lambda route: route.fulfill(status=404, json=refusal))
     page.goto(folder.link)
     shows(page, "These files have expired")
