@@ -1,5 +1,6 @@
 """The whole service in this process, with a clock that tests move and workers that they run."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import anyio
@@ -36,8 +37,12 @@ class World:
             content = await response.aread()
             return httpx.Response(response.status_code, headers=response.headers, content=content)
 
-        transport = httpx.MockTransport(lambda request: anyio.run(exchange, request))
-        return httpx.Client(base_url=URL, transport=transport)
+        def send(request):
+            # In a thread, because Playwright keeps an event loop running in this one.
+            with ThreadPoolExecutor(1) as pool:
+                return pool.submit(anyio.run, exchange, request).result()
+
+        return httpx.Client(base_url=URL, transport=httpx.MockTransport(send))
 
     def work(self):
         """Run the workers until their queues are empty."""
