@@ -1,10 +1,14 @@
 """What DynamoDB and S3 do under load, which no emulator does."""
 
+import time
+
 import pytest
 from botocore.exceptions import ClientError
 from botocore.stub import Stubber
 
 from filewharf.aws.dynamodb import DynamoTable
+from filewharf.aws.keys import AwsKeys
+from filewharf.aws.resources import Resources
 from filewharf.aws.s3 import S3Blobs
 from filewharf.errors import Unavailable
 from filewharf.ports.blobs import Version
@@ -73,3 +77,13 @@ def test_a_failure_inside_a_successful_delete_is_not_missed(aws):
         stubber.add_response("delete_objects", {"Errors": [{"Key": "k", "Code": "InternalError"}]})
         with pytest.raises(Unavailable):
             S3Blobs("bucket").remove([Version("k", "v", 1, "", 0)])
+
+
+def test_a_secret_is_read_again_only_after_a_minute(aws, monkeypatch):
+    keys, start = AwsKeys(Resources(operator_secret="token")), time.monotonic()
+    aws("secretsmanager").create_secret(Name="token", SecretString="old\n")
+    assert keys.operator_token() == "old"
+    aws("secretsmanager").put_secret_value(SecretId="token", SecretString="new")
+    for seconds, expected in ((59, "old"), (120, "new")):
+        monkeypatch.setattr("time.monotonic", lambda seconds=seconds: start + seconds)
+        assert keys.operator_token() == expected

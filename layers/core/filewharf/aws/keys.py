@@ -1,17 +1,12 @@
 """The operator token and the signers, from Secrets Manager and the function's own role."""
 
 import json
+import time
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING
 
-from filewharf.aws.clients import client, session
+from filewharf.aws.clients import client, passing_faults, session
 from filewharf.aws.resources import Resources
-from filewharf.errors import Unavailable
 from filewharf.sigv4 import Credentials, Signer
-
-if TYPE_CHECKING:
-    from aws_lambda_powertools.utilities.parameters import SecretsProvider
 
 ROLE_SECONDS = 3600
 """A role's credentials promise no lifetime, so URLs signed with them claim only this much."""
@@ -30,6 +25,7 @@ class SigningKey:
 class AwsKeys:
     def __init__(self, resources: Resources) -> None:
         self._resources = resources
+        self._secrets: dict[str, tuple[str, float]] = {}
 
     def operator_token(self) -> str:
         return self._secret(self._resources.operator_secret).strip()
@@ -53,17 +49,11 @@ class AwsKeys:
         resources = self._resources
         return Signer(resources.bucket_url, resources.region, credentials, longest_seconds)
 
+    @passing_faults()
     def _secret(self, name: str) -> str:
-        from aws_lambda_powertools.utilities.parameters import GetParameterError
-
-        try:
-            return str(self._secrets.get(name, max_age=SECRET_CACHE_SECONDS))
-        except GetParameterError as error:
-            raise Unavailable(f"GetSecretValue: {error}") from error
-
-    @cached_property
-    def _secrets(self) -> "SecretsProvider":
-        # Imported here because few functions read a secret, and all would pay for it at start-up.
-        from aws_lambda_powertools.utilities.parameters import SecretsProvider
-
-        return SecretsProvider(boto3_client=client("secretsmanager"))
+        # Not Powertools' cached parameters: importing those costs a tenth of a cold start.
+        value, until = self._secrets.get(name, ("", 0.0))
+        if time.monotonic() >= until:
+            value = client("secretsmanager").get_secret_value(SecretId=name)["SecretString"]
+            self._secrets[name] = value, time.monotonic() + SECRET_CACHE_SECONDS
+        return value
