@@ -9,17 +9,20 @@ import logging
 import os
 import subprocess
 import sys
+from functools import partial
 from statistics import median
 from unittest import mock
 
 from moto.server import ThreadedMotoServer
 
-from tests.benchmarks.measuring import ROOT, Row
+from tests.benchmarks.measuring import ROOT, Row, side_by_side
 from tests.on_moto import AwsCopy
 from tests.security.routes import ONE_ROUTE_EACH, rightful
 from tests.security.scene import scene
 
-ROUNDS = 3
+SLOWEST = 10
+"""So many are measured again, in several rounds, to find the worst."""
+ROUNDS = 5
 PEER = "conventional"
 
 
@@ -53,20 +56,23 @@ def rows():
     server.start()
     endpoint = {"AWS_ENDPOINT_URL": "http://{}:{}".format(*server.get_host_and_port())}
     (get_file,) = (route for route in ONE_ROUTE_EACH if route.endpoint.name == "xfiles.get_file")
-    ours, peer = {route.endpoint.name: [] for route in ONE_ROUTE_EACH}, []
+    peer = partial(first_reply, get_file, PEER)
+    measures = {r.endpoint.name: partial(first_reply, r, r.endpoint.module) for r in ONE_ROUTE_EACH}
     with mock.patch.dict(os.environ, endpoint):
-        for position, route in enumerate(ONE_ROUTE_EACH * ROUNDS):
-            ours[route.endpoint.name].append(first_reply(route, route.endpoint.module))
-            if position % 10 == 0:
-                peer.append(first_reply(get_file, PEER))
+        # A machine's speed drifts, so each function is compared with the peer run just before it.
+        pairs = {name: (peer(), measure()) for name, measure in measures.items()}
+        ranked = sorted(pairs, key=lambda name: pairs[name][1] / pairs[name][0], reverse=True)
+        slowest = ranked[:SLOWEST]
+        beside, *again = side_by_side(ROUNDS, peer, *(measures[name] for name in slowest))
     server.stop()
 
-    times = {name: median(seconds) * 1000 for name, seconds in ours.items()}
-    beside = "Powertools resolver and boto3", median(peer) * 1000, "ms"
-    work = f"Cold start, the median of {len(times)} API functions"
-    yield Row(work, median(times.values()), *beside, at_most=0.85)
-    worst = sorted(times, key=times.get, reverse=True)
-    yield Row(f"Cold start, the worst: `{worst[0]}`", times[worst[0]], *beside, at_most=1.1)
-    for name in worst[1:]:
-        if times[name] > 1.1 * beside[1]:
-            yield Row(f"Cold start of `{name}`", times[name], *beside, at_most=1.1)
+    theirs, ours = (median(column) for column in zip(*pairs.values(), strict=True))
+    yield row(f"the median of {len(pairs)} API functions", ours, theirs, 0.85)
+    worst = sorted(zip(again, slowest, strict=True), reverse=True)
+    for place, (seconds, name) in zip(("the worst", "the second worst"), worst, strict=False):
+        yield row(f"{place}: `{name}`", seconds, beside, 1.1)
+
+
+def row(which, ours, theirs, at_most):
+    peer = "Powertools resolver and boto3"
+    return Row(f"Cold start, {which}", ours * 1000, peer, theirs * 1000, "ms", at_most=at_most)
