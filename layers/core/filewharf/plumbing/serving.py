@@ -1,8 +1,7 @@
 """Replies that hand out a file's content."""
 
 from filewharf.core.files.model import File
-from filewharf.core.files.names import disposition, is_safe_to_show
-from filewharf.core.sharing.downloads import require_web_delivery
+from filewharf.core.sharing.downloads import disposition_of, require_web_delivery
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.reply import RawReply, Reply
 
@@ -22,10 +21,9 @@ def serve(call: Call, file: File, *, inline: bool = True, cache_seconds: int = 0
     """Count a download and send the caller to storage. A HEAD uses nothing up."""
     if call.request.method == "HEAD":
         require_web_delivery(file)
-        shown = inline and is_safe_to_show(file.content_type)
         headers = {
             "content-type": file.content_type,
-            "content-disposition": disposition(file.name, inline=shown),
+            "content-disposition": disposition_of(file, inline=inline),
         }
         return Reply(200, "", headers)
     if file.restricted or file.expires_at is not None:

@@ -7,7 +7,7 @@ from filewharf.core.files.library import Located
 from filewharf.core.files.model import File
 from filewharf.core.folders.model import Folder
 from filewharf.core.sharing.exposure import Shown, has_public_variants
-from filewharf.core.sharing.proofs import FOREVER, PROOF_SECONDS, Proof, Purpose, prove
+from filewharf.core.sharing.proofs import FOREVER, PROOF_SECONDS, Proof, Purpose, prove, read_expiry
 from filewharf.settings import Settings
 from filewharf.units import SECOND
 
@@ -61,12 +61,10 @@ class Urls:
 
 
 def shown_in(query: Mapping[str, str]) -> Shown:
-    """Read back what these URLs carry. An `Expires` that is no number matches no signature."""
+    """Read back what these URLs carry."""
     proof = None
     if signature := query.get("Signature"):
-        expires = query.get("Expires", str(FOREVER))
-        is_number = expires.isascii() and expires.isdigit() and len(expires) < 13
-        proof = Proof(int(expires) if is_number else -1, signature)
+        proof = Proof(read_expiry(query.get("Expires", str(FOREVER))), signature)
     return Shown(proof, query.get("pass", ""))
 
 

@@ -43,7 +43,6 @@ class Downloads:
         seconds = max(self._seconds, at_least)
         if file.expires_at is not None:
             seconds = max(1, min(seconds, divide_up(file.expires_at - tx.now, SECOND)))
-        shown = inline and is_safe_to_show(file.content_type)
         # Signed before it is counted, so that a failure to sign uses nothing up.
         url = self._keys.signer().url(
             "GET",
@@ -53,7 +52,7 @@ class Downloads:
             query={
                 "versionId": str(file.version),
                 "response-content-type": file.content_type,
-                "response-content-disposition": disposition(file.name, inline=shown),
+                "response-content-disposition": disposition_of(file, inline=inline),
             },
         )
         tx.expect(file)
@@ -65,6 +64,11 @@ class Downloads:
             tx.add(folder.key, {"total_downloads": 1})
         tx.commit()
         return Download(file, url, seconds)
+
+
+def disposition_of(file: File, *, inline: bool) -> str:
+    """Inline only where that is asked for and the type can run nothing."""
+    return disposition(file.name, inline=inline and is_safe_to_show(file.content_type))
 
 
 def require_web_delivery(file: File) -> None:

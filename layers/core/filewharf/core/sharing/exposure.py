@@ -48,10 +48,8 @@ class Exposure:
             raise no_file()
         if file.has_expired(self._store.now()):
             raise Refusal(Fault.EXPIRED, "This file has expired")
-        project, lineage = (
-            self._projects.find(file.project_id),
-            Lineage.load(self._store, file.trail),
-        )
+        project = self._projects.find(file.project_id)
+        lineage = Lineage.load(self._store, file.trail)
         if project is None or lineage.hidden:
             raise no_file()
         return Exposed(project, file, lineage)

@@ -49,7 +49,10 @@ def folder_pass(guard: Folder, expires: int) -> str:
 
 
 def pass_is_valid(text: str, guard: Folder, now: int) -> bool:
-    expires = text.partition(".")[0]
-    if not (expires.isascii() and expires.isdigit() and len(expires) < 13):
-        return False
-    return int(expires) * SECOND > now and same(text, folder_pass(guard, int(expires)))
+    expires = read_expiry(text.partition(".")[0])
+    return expires * SECOND > now and same(text, folder_pass(guard, expires))
+
+
+def read_expiry(text: str) -> int:
+    """Anything but a short number is -1, which has passed and was never signed."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 13 else -1
