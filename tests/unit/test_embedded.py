@@ -4,6 +4,7 @@ import sqlite3
 import subprocess
 from dataclasses import replace
 
+import anyio
 import httpx
 import pytest
 
@@ -11,6 +12,7 @@ from filewharf.plumbing.needs import NOTHING
 from filewharf.ports.table import Key
 from filewharf.units import MIB
 from filewharf_local.grants import restricted
+from filewharf_local.http.app import application
 from tests.drivers import Bearer, Operator, code, ok, redeem, token_of
 from tests.servers import COMMAND, embedded_server
 
@@ -19,6 +21,15 @@ from tests.servers import COMMAND, embedded_server
 def download_url(world, project):
     token = token_of(project.link(project.fourfile_upload(b"0123456789")["id"]))
     return ok(redeem(world.http, token))["url"]
+
+
+@pytest.fixture
+def two_part_url(world, project):
+    upload = ok(project.fourfile_begin(16 * MIB + 2, direct=True), 201)
+    project.send(upload["parts"][0]["url"], bytes(16 * MIB - 2) + b"ab")
+    project.send(upload["parts"][1]["url"], b"cd")
+    file_id = ok(project.fourfile_finalize(upload))["file"]["id"]
+    return ok(redeem(world.http, token_of(project.link(file_id))))["url"]
 
 
 @pytest.mark.parametrize(
@@ -40,14 +51,65 @@ def test_a_range_past_the_end_is_a_416(world, download_url):
     assert world.http.get(download_url, headers={"Range": "bytes=10-"}).status_code == 416
 
 
-def test_a_range_can_span_the_parts_of_a_multipart_upload(world, project):
-    upload = ok(project.fourfile_begin(16 * MIB + 2, direct=True), 201)
-    project.send(upload["parts"][0]["url"], bytes(16 * MIB - 2) + b"ab")
-    project.send(upload["parts"][1]["url"], b"cd")
-    file_id = ok(project.fourfile_finalize(upload))["file"]["id"]
-    url = ok(redeem(world.http, token_of(project.link(file_id))))["url"]
+def test_a_range_can_span_the_parts_of_a_multipart_upload(world, two_part_url):
     span = f"bytes={16 * MIB - 1}-{16 * MIB}"
-    assert world.http.get(url, headers={"Range": span}).content == b"bc"
+    assert world.http.get(two_part_url, headers={"Range": span}).content == b"bc"
+
+
+def download(world, url, watch):
+    """`watch` sees each ASGI message before the client does."""
+    app = application(world.runtime)
+
+    async def watched(scope, receive, send):
+        async def forward(message):
+            watch(message)
+            await send(message)
+
+        await app(scope, receive, forward)
+
+    async def get():
+        async with httpx.AsyncClient(transport=httpx.ASGITransport(watched)) as http:
+            return await http.get(url)
+
+    return anyio.run(get)
+
+
+@pytest.mark.parametrize("moment", ["http.response.start", "http.response.body"])
+def test_a_download_that_has_begun_outlasts_the_removal_of_its_object(world, two_part_url, moment):
+    blobs = world.runtime.blobs
+
+    def remove(message):
+        if message["type"] == moment:
+            blobs.remove(blobs.versions(""))
+
+    assert download(world, two_part_url, remove).content == bytes(16 * MIB - 2) + b"abcd"
+    assert world.http.get(two_part_url).status_code == 404
+    assert list(blobs.segments.names()) == []
+
+
+def test_a_download_that_breaks_off_lets_go_of_a_removed_object(world, two_part_url):
+    blobs = world.runtime.blobs
+
+    def remove_and_break(message):
+        if message["type"] == "http.response.body":
+            blobs.remove(blobs.versions(""))
+            raise ConnectionResetError
+
+    with pytest.raises(ConnectionResetError):
+        download(world, two_part_url, remove_and_break)
+    assert list(blobs.segments.names()) == []
+
+
+def test_a_removed_object_stays_on_disk_until_its_last_reader_is_done(world):
+    blobs, content = world.runtime.blobs, bytes(2 * MIB)
+    version = blobs.write("key", [content], "text/plain")
+    readers = [blobs.read("key", version.id) for _ in range(2)]
+    begun = [(next(reader), reader) for reader in readers]
+    blobs.remove([version])
+    for first, reader in begun:
+        assert len(list(blobs.segments.names())) == 1
+        assert first + b"".join(reader) == content
+    assert list(blobs.segments.names()) == []
 
 
 def test_only_the_request_that_was_signed_is_served(world, download_url):

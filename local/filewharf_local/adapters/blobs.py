@@ -2,13 +2,14 @@
 
 An object is a list of segments, so completing a multipart upload moves no bytes. A segment is on
 disk before a row names it and stays until no row does, so a crash can leave only unnamed files,
-which the next start removes.
+which the next start removes. A read that has begun outlasts the removal of its object.
 """
 
 import hashlib
 import json
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,9 +33,10 @@ BUCKET = "blobs"
 _VERSION = "key, version, size, etag, modified"
 
 
-class Described(NamedTuple):
+class Opened(NamedTuple):
     version: Version
     content_type: str
+    read: Callable[[range], Iterator[bytes]]
 
 
 class FolderBlobs:
@@ -65,28 +67,25 @@ class FolderBlobs:
             )
             yield from map(Version._make, rows)
 
-    def describe(self, key: str, version: str | None) -> Described:
-        rows = self._rows(
-            f"SELECT {_VERSION}, content_type FROM objects "
-            "WHERE key = ? AND version = coalesce(?, version) ORDER BY sequence DESC LIMIT 1",
-            (key, version),
-        )
-        if not rows:
-            raise BlobMissing
-        return Described(Version(*rows[0][:-1]), rows[0][-1])
+    @contextmanager
+    def open(self, key: str, version_id: str | None) -> Iterator[Opened]:
+        """That version, or else the newest. It reads whole until the block ends."""
+        with ExitStack() as stack:
+            with self._database.transaction():
+                version, content_type = self._find(key, version_id)
+                segments = self._rows(
+                    "SELECT name, size FROM segments WHERE owner = ? ORDER BY number", (version.id,)
+                )
+                stack.enter_context(self.segments.held([name for name, _ in segments]))
 
-    def read(self, key: str, version: str, span: range | None = None) -> Iterator[bytes]:
-        size = self.describe(key, version).version.size
-        start, end = (span.start, span.stop) if span else (0, size)
-        rows = self._rows(
-            "SELECT name, size FROM segments WHERE owner = ? ORDER BY number", (version,)
-        )
-        if not rows:
-            raise BlobMissing
-        for name, length in rows:
-            if start < length and end > 0:
-                yield from self.segments.read(name, max(start, 0), min(end, length) - max(start, 0))
-            start, end = start - length, end - length
+            def read(span: range) -> Iterator[bytes]:
+                return stack.enter_context(closing(self._pieces(segments, span)))
+
+            yield Opened(version, content_type, read)
+
+    def read(self, key: str, version: str) -> Iterator[bytes]:
+        with self.open(key, version) as opened:
+            yield from opened.read(range(opened.version.size))
 
     def write(self, key: str, content: Iterable[bytes], content_type: str) -> Version:
         with self.segments.new() as segment:
@@ -162,6 +161,23 @@ class FolderBlobs:
             (prefix, prefix_end(prefix)),
         )
         return map(Multipart._make, rows)
+
+    def _find(self, key: str, version_id: str | None) -> tuple[Version, str]:
+        rows = self._rows(
+            f"SELECT {_VERSION}, content_type FROM objects "
+            "WHERE key = ? AND version = coalesce(?, version) ORDER BY sequence DESC LIMIT 1",
+            (key, version_id),
+        )
+        if not rows:
+            raise BlobMissing
+        return Version(*rows[0][:-1]), rows[0][-1]
+
+    def _pieces(self, segments: list[tuple[str, int]], span: range) -> Generator[bytes]:
+        start, end = span.start, span.stop
+        for name, length in segments:
+            if start < length and end > 0:
+                yield from self.segments.read(name, max(start, 0), min(end, length) - max(start, 0))
+            start, end = start - length, end - length
 
     def _content_type(self, key: str, upload_id: str) -> str:
         rows = self._rows(

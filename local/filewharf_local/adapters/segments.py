@@ -5,7 +5,9 @@ import hashlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+import threading
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -57,6 +59,10 @@ class Segment:
 class Segments:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        # Reentrant, because the garbage collector can end an abandoned reader on any thread.
+        self._lock = threading.RLock()
+        self._readers: Counter[str] = Counter()
+        self._removed: set[str] = set()
         folder.mkdir(exist_ok=True)
 
     @contextmanager
@@ -73,6 +79,23 @@ class Segments:
             segment.discard()
             raise
 
+    @contextmanager
+    def held(self, names: Sequence[str]) -> Iterator[None]:
+        """These stay on disk until the block ends, even if they are removed meanwhile."""
+        with self._lock:
+            self._readers.update(names)
+        try:
+            yield
+        finally:
+            with self._lock:
+                for name in names:
+                    self._readers[name] -= 1
+                    if not self._readers[name]:
+                        del self._readers[name]
+                removed = self._removed.intersection(names)
+                self._removed -= removed
+            self.remove(removed)
+
     def read(self, name: str, start: int, length: int) -> Iterator[bytes]:
         try:
             with (self._folder / name).open("rb", buffering=0) as file:
@@ -88,6 +111,10 @@ class Segments:
 
     def remove(self, names: Iterable[str]) -> None:
         for name in names:
+            with self._lock:
+                if name in self._readers:
+                    self._removed.add(name)
+                    continue
             (self._folder / name).unlink(missing_ok=True)
 
 

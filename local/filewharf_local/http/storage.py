@@ -1,7 +1,7 @@
 """S3, as far as a presigned URL reaches it: PUT an object or a part, and GET with ranges."""
 
 import base64
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from email.utils import formatdate
 from xml.sax.saxutils import escape
 
@@ -15,7 +15,7 @@ from filewharf.errors import StorageFull
 from filewharf.plumbing.serving import NO_SCRIPTS
 from filewharf.ports.blobs import MAX_PUT_BYTES, BlobMissing
 from filewharf.units import MIB, SECOND
-from filewharf_local.adapters.blobs import BUCKET
+from filewharf_local.adapters.blobs import BUCKET, Opened
 from filewharf_local.adapters.segments import Segment
 from filewharf_local.http.presigned import StorageError, byte_range, verify
 from filewharf_local.runtime import Runtime
@@ -30,23 +30,25 @@ class Storage:
         self._now = runtime.core.now
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        with suppress(ClientDisconnect):
+        with suppress(ClientDisconnect), ExitStack() as until_sent:
             try:
-                response = await self._respond(Request(scope, receive))
+                response = await self._respond(Request(scope, receive), until_sent)
             except StorageFull as full:
                 response = _error(StorageError(full.fault.status, "StorageFull", full.message))
             except StorageError as error:
                 response = _error(error)
             await response(scope, receive, send)
 
-    async def _respond(self, request: Request) -> Response:
+    async def _respond(self, request: Request, until_sent: ExitStack) -> Response:
         path, query = request.scope["path"], request.scope["query_string"].decode(errors="replace")
         parameters = verify(self._signer, request.method, path, query, request.headers, self._now())
         key = path.removeprefix(PREFIX)
         try:
             if request.method == "PUT":
                 return await self._put(request, key, parameters)
-            return await run_in_threadpool(self._get, request, key, parameters)
+            opening = self._blobs.open(key, parameters.get("versionId"))
+            opened = await run_in_threadpool(until_sent.enter_context, opening)
+            return _get(request, opened, parameters)
         except BlobMissing:
             code = "NoSuchUpload" if "uploadId" in parameters else "NoSuchVersion"
             raise StorageError(404, code, "It does not exist, or no longer does") from None
@@ -70,29 +72,30 @@ class Storage:
                 headers["x-amz-version-id"] = version.id
         return Response(headers=headers)
 
-    def _get(self, request: Request, key: str, parameters: dict[str, str]) -> Response:
-        version, stored_type = self._blobs.describe(key, parameters.get("versionId"))
-        content_type = parameters.get("response-content-type", stored_type)
-        headers = {
-            "etag": f'"{version.etag}"',
-            "last-modified": formatdate(version.modified // SECOND, usegmt=True),
-            "accept-ranges": "bytes",
-            "content-type": content_type,
-            "x-content-type-options": "nosniff",
-        }
-        if not is_safe_to_show(content_type):
-            # Unlike S3, this shares the service's origin.
-            headers["content-security-policy"] = NO_SCRIPTS
-        if disposition := parameters.get("response-content-disposition"):
-            headers["content-disposition"] = disposition
-        if request.headers.get("if-none-match") == headers["etag"]:
-            return Response(status_code=304, headers={"etag": headers["etag"]})
-        span = byte_range(request.headers.get("range", ""), version.size)
-        if span:
-            headers["content-range"] = f"bytes {span.start}-{span.stop - 1}/{version.size}"
-        headers["content-length"] = str(len(span) if span else version.size)
-        content = self._blobs.read(key, version.id, span)
-        return StreamingResponse(content, 206 if span else 200, headers)
+
+def _get(request: Request, opened: Opened, parameters: dict[str, str]) -> Response:
+    version = opened.version
+    content_type = parameters.get("response-content-type", opened.content_type)
+    headers = {
+        "etag": f'"{version.etag}"',
+        "last-modified": formatdate(version.modified // SECOND, usegmt=True),
+        "accept-ranges": "bytes",
+        "content-type": content_type,
+        "x-content-type-options": "nosniff",
+    }
+    if not is_safe_to_show(content_type):
+        # Unlike S3, this shares the service's origin.
+        headers["content-security-policy"] = NO_SCRIPTS
+    if disposition := parameters.get("response-content-disposition"):
+        headers["content-disposition"] = disposition
+    if request.headers.get("if-none-match") == headers["etag"]:
+        return Response(status_code=304, headers={"etag": headers["etag"]})
+    span = byte_range(request.headers.get("range", ""), version.size)
+    if span:
+        headers["content-range"] = f"bytes {span.start}-{span.stop - 1}/{version.size}"
+    headers["content-length"] = str(len(span) if span else version.size)
+    content = opened.read(span or range(version.size))
+    return StreamingResponse(content, 206 if span else 200, headers)
 
 
 async def _receive(request: Request, segment: Segment) -> None:
