@@ -38,6 +38,10 @@ class Readable(Protocol):
     def read(self, size: int, /) -> bytes: ...
 
 
+class ReadableInto(Protocol):
+    def readinto(self, buffer: memoryview, /) -> int: ...
+
+
 def encrypted_size(size: int, record_size: int = RECORD_SIZE) -> int:
     """The length of the stream that `encrypt_stream` makes of `size` bytes."""
     records = max(1, -(-size // (record_size - _OVERHEAD)))
@@ -57,7 +61,7 @@ def decrypt(key: bytes, ciphertext: bytes) -> bytes:
 
 def encrypt_stream(
     key: bytes,
-    source: Readable,
+    source: ReadableInto,
     size: int,
     *,
     record_size: int = RECORD_SIZE,
@@ -72,12 +76,12 @@ def encrypt_stream(
     records = _Records(key, salt, record_size)
     yield _HEADER.pack(salt, record_size, 0)
     batch_size = max(1, _BATCH_SIZE // record_size) * (record_size - _OVERHEAD)
+    room = memoryview(bytearray(min(batch_size, size) + 1))
     for start in range(0, max(size, 1), batch_size):
         wanted = min(batch_size, size - start)
-        batch = _read(source, wanted)
-        if len(batch) < wanted:
+        if not _fill(source, room[:wanted]):
             raise ValueError(f"the source ended before {size} bytes")
-        yield records.seal(batch, ends=start + wanted == size)
+        yield records.seal(room[: wanted + 1], ends=start + wanted == size)
 
 
 def decrypt_stream(key: bytes, source: Readable) -> Iterator[bytes | bytearray]:
@@ -106,16 +110,21 @@ class _Records:
         self._aead = AESGCM(self._key)
         self._size = record_size
 
-    def seal(self, batch: bytes, *, ends: bool) -> bytearray:
-        share = self._size - _OVERHEAD
-        starts = range(0, max(len(batch), 1), share)
-        sealed = bytearray(len(batch) + _OVERHEAD * len(starts))
-        source, target = memoryview(batch), memoryview(sealed)
+    def seal(self, batch: memoryview, *, ends: bool) -> bytearray:
+        """`batch` is the plaintext and one spare byte.
+
+        Each record borrows the byte after it for its delimiter, so that none is copied.
+        """
+        share, length = self._size - _OVERHEAD, len(batch) - 1
+        starts = range(0, max(length, 1), share)
+        sealed = bytearray(length + _OVERHEAD * len(starts))
+        target = memoryview(sealed)
         for index, start in enumerate(starts):
-            delimiter = _LAST if ends and start == starts[-1] else _MORE
-            record = b"".join((source[start : start + share], bytes([delimiter])))
+            record = batch[start : start + share + 1]
+            borrowed, record[-1] = record[-1], _LAST if ends and start == starts[-1] else _MORE
             place = target[index * self._size : (index + 1) * self._size]
             self._aead.encrypt_into(next(self._nonces), record, None, place)
+            record[-1] = borrowed
         return sealed
 
     def open(self, batch: bytes) -> tuple[bytearray, bool]:
@@ -193,6 +202,13 @@ def _read(source: Readable, size: int) -> bytes:
         blocks.append(block)
         size -= len(block)
     return b"".join(blocks)
+
+
+def _fill(source: ReadableInto, room: memoryview) -> bool:
+    """Whether the source had enough."""
+    while room and (length := source.readinto(room)):
+        room = room[length:]
+    return not room
 
 
 def _joined(blocks: Iterator[bytes | bytearray]) -> bytes:

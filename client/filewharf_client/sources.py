@@ -6,8 +6,9 @@ import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import Self
 
 from filewharf_client.errors import FilewharfError
 
@@ -57,26 +58,28 @@ class Source:
 @dataclass
 class SpanReader:
     source: Source
-    file: BinaryIO
+    file: BufferedReader
     remaining: int
     count: Callable[[int], None]
 
-    def read(self, size: int, /) -> bytes:
-        wanted = min(size, self.remaining)
+    def readinto(self, buffer: memoryview, /) -> int:
+        wanted = min(len(buffer), self.remaining)
         try:
-            block = self.file.read(wanted)
+            length = self.file.readinto(buffer[:wanted])
         except OSError as error:  # inside a request, it would pass for a fault of the network
             raise FilewharfError(f"{self.source.path}: {error.strerror}") from error
         self.remaining -= wanted
         # Checked before the last block leaves, so storage never accepts a piece of a changed file.
-        if len(block) < wanted or (not self.remaining and self._changed()):
+        if length < wanted or (not self.remaining and self._changed()):
             raise FilewharfError(f"{self.source.path} changed while it was being sent")
         self.count(wanted)
-        return block
+        return wanted
 
-    def __iter__(self) -> Iterator[bytes]:
+    def __iter__(self) -> Iterator[bytearray]:
         while self.remaining:
-            yield self.read(BLOCK_SIZE)
+            block = bytearray(min(BLOCK_SIZE, self.remaining))
+            self.readinto(memoryview(block))
+            yield block
 
     def _changed(self) -> bool:
         now, before = os.fstat(self.file.fileno()), self.source.status

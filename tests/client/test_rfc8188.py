@@ -142,6 +142,9 @@ def test_a_source_that_gives_a_few_bytes_at_a_time_is_read_in_full():
         def read(self, size):
             return super().read(min(size, 7))
 
+        def readinto(self, buffer):
+            return super().readinto(buffer[:7])
+
     plaintext = random.Random(1).randbytes(1000)
     stream = b"".join(rfc8188.encrypt_stream(KEY, Trickle(plaintext), 1000, record_size=100))
     assert b"".join(rfc8188.decrypt_stream(KEY, Trickle(stream))) == plaintext
