@@ -3,10 +3,12 @@
 import json
 from dataclasses import replace
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 
 from filewharf.core.automation.webhooks import BACK_OFF
+from filewharf.errors import Unavailable
 from filewharf.units import MIB, MINUTE, iso
 from tests.drivers import ok
 from tests.servers import other_site
@@ -66,6 +68,18 @@ def test_an_import_reports_progress_and_announces_its_file(world, project, publi
     }
     assert progress[0]["downloaded_size"] < 16 * MIB <= progress[-1]["downloaded_size"]
     assert sorted(event["type"] for event in published) == ["file.uploaded", "import.finished"]
+
+
+def test_an_import_that_meets_a_passing_fault_is_tried_again_in_a_minute(world, project):
+    with other_site(lambda request: request.reply(body=b"hello")) as site:
+        scheduled = project.yeti.begin_import(site)
+        with patch.object(world.runtime.blobs, "write", side_effect=Unavailable("throttled")):
+            world.work()
+        world.after(MINUTE - 1)
+        assert project.yeti.import_status(scheduled)["status"] == "downloading"
+        world.after(1)
+    assert project.yeti.import_status(scheduled)["status"] == "complete"
+    assert project.usage() == (5, 0, 1)
 
 
 def test_at_most_fifty_imports_wait_at_once(world, project):

@@ -1,6 +1,7 @@
 """Streaming a URL into a file, in flat memory, within bounds on size, time and quota."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from filewharf.core.automation.imports import Import
@@ -20,7 +21,7 @@ from filewharf.errors import Fault, Refusal, Unavailable, invalid
 from filewharf.ports import Ports
 from filewharf.ports.outbound import OutboundError, RemoteFile
 from filewharf.settings import Settings
-from filewharf.units import MIB, SECOND
+from filewharf.units import MIB, MINUTE, SECOND
 
 MOST_ATTEMPTS = 3
 
@@ -52,17 +53,16 @@ class Importer:
     def run(self, job: RunImport) -> None:
         if (task := self._claim(job.import_id)) is None:
             return
-        try:
+        with suppress(_Superseded):
             try:
                 if task.file_id is None:
                     self._fetch(task)
                 self._conclude(task, None)
             except Unavailable:
+                self._postpone(task)
                 raise
             except (Refusal, OutboundError) as error:
                 self._conclude(task, str(error))
-        except _Superseded:
-            pass
 
     @retrying
     def _claim(self, import_id: str) -> Import | None:
@@ -150,6 +150,13 @@ class Importer:
         ledger.tx.update(task, ended)
         charge(ledger.tx, task.project_id, {"imports": -1, "holdings": -1})
         ledger.tx.commit()
+
+    @retrying
+    def _postpone(self, claimed: Import) -> None:
+        """This attempt is over, so the schedule need not allow for one that is still running."""
+        tx, task = self._store.transaction(), self._current(claimed)
+        tx.update(task, replace(task, due_at=tx.now + task.attempts * MINUTE))
+        tx.commit()
 
     def _drop_unfinished(self, ledger: Ledger, task: Import) -> File | None:
         """The import's file if it was stored. Anything less is deleted."""
