@@ -196,6 +196,11 @@ def no_file() -> Refusal:
     return Refusal(Fault.NO_FILE, "File not found")
 
 
+def require_future(expires_at: int | None, now: int) -> None:
+    if expires_at is not None and expires_at <= now:
+        raise invalid("expires_at is in the past")
+
+
 def _changed(file: File, changes: FileChanges) -> File:
     if changes.get("public") and file.restricted:
         raise invalid(

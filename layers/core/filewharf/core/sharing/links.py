@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from filewharf.core.files.library import Library
+from filewharf.core.files.library import Library, require_future
 from filewharf.core.files.model import VISIBLE, File
 from filewharf.core.layout import Space
 from filewharf.core.limits import Limits
@@ -28,7 +28,7 @@ from filewharf.core.tokens import (
     same,
 )
 from filewharf.core.transaction import Stale, retrying
-from filewharf.errors import Fault, Refusal, invalid
+from filewharf.errors import Fault, Refusal
 from filewharf.units import SECOND
 
 TICKET_SECONDS = 120
@@ -93,8 +93,7 @@ class Links:
         tx, file = self._store.transaction(), self._library.get(project, file_id, VISIBLE)
         if file.state not in ("ready", "processing"):
             raise Refusal(Fault.CONFLICT, "The file's upload has not been finalized")
-        if terms.expires_at is not None and terms.expires_at <= tx.now:
-            raise invalid("expires_at is in the past")
+        require_future(terms.expires_at, tx.now)
         link_id = new_handle(file.id, secret_length=8)
         token = link_id + random_text(24)
         link = Link(

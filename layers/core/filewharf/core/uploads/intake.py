@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from filewharf.core.files.library import Library, NewFile
+from filewharf.core.files.library import Library, NewFile, require_future
 from filewharf.core.files.model import VISIBLE, File, Transfer
 from filewharf.core.projects import Project
 from filewharf.core.transaction import Stale, retrying
@@ -152,5 +152,4 @@ def _check(new: NewFile, transfer: Transfer, now: int) -> None:
         raise invalid(f"size must be at most {largest} bytes{advice}")
     if new.sha256:
         require_hashable(new.size)
-    if new.expires_at is not None and new.expires_at <= now:
-        raise invalid("expires_at is in the past")
+    require_future(new.expires_at, now)
