@@ -112,6 +112,10 @@ def test_a_removed_object_stays_on_disk_until_its_last_reader_is_done(world):
     assert list(blobs.segments.names()) == []
 
 
+def test_a_head_states_the_length_of_the_file(world, project):
+    assert world.http.head(project.uploadkit_upload()["url"]).headers["content-length"] == "5"
+
+
 def test_only_the_request_that_was_signed_is_served(world, download_url):
     http = world.http
     for response in (

@@ -23,10 +23,11 @@ def serve(call: Call, file: File, *, inline: bool = True, cache_seconds: int = 0
         require_web_delivery(file)
         headers = {
             "content-type": file.content_type,
+            "content-length": str(file.size),
             "content-disposition": disposition_of(file, inline=inline),
         }
         return Reply(200, "", headers)
     if file.restricted or file.expires_at is not None:
         cache_seconds = 0
-    download = call.core.downloads.by_url(file.id, inline=inline, at_least=2 * cache_seconds)
+    download = call.core.downloads.by_url(file, inline=inline, at_least=2 * cache_seconds)
     return redirect(download.url, cache_seconds)

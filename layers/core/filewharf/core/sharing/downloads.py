@@ -6,7 +6,7 @@ from filewharf.core.files.ledger import Ledger
 from filewharf.core.files.library import Library, no_file
 from filewharf.core.files.model import File
 from filewharf.core.files.names import disposition, is_safe_to_show
-from filewharf.core.transaction import retrying
+from filewharf.core.transaction import Stale, retrying
 from filewharf.errors import Fault, Refusal
 from filewharf.ports.keys import Keys
 from filewharf.settings import Settings
@@ -25,14 +25,19 @@ class Downloads:
         self._library = library
         self._seconds = settings.download_seconds
 
-    @retrying
-    def by_url(self, file_id: str, *, inline: bool = True, at_least: int = 0) -> Download:
-        """For a file that `Exposure` has let through."""
-        file = self._library.load(file_id)
-        if file is None or file.state != "ready":
-            raise no_file()
-        require_web_delivery(file)
-        return self.grant(self._library.ledger(), file, inline=inline, at_least=at_least)
+    def by_url(self, exposed: File, *, inline: bool = True, at_least: int = 0) -> Download:
+        """For a file that `Exposure` has let through. It is read again only after a lost race."""
+
+        def grant(file: File | None) -> Download:
+            if file is None or file.state != "ready":
+                raise no_file()
+            require_web_delivery(file)
+            return self.grant(self._library.ledger(), file, inline=inline, at_least=at_least)
+
+        try:
+            return grant(exposed)
+        except Stale:
+            return retrying(lambda: grant(self._library.load(exposed.id)))()
 
     def grant(self, ledger: Ledger, file: File, *, inline: bool, at_least: int = 0) -> Download:
         """Commits `ledger`, with whatever else the caller has put in it."""
