@@ -24,6 +24,9 @@ from filewharf_infra.signer import ChunkSigner
 from filewharf_infra.storage import Data
 from filewharf_infra.waivers import waive
 
+GROUPS_AT_ONCE = 2
+"""Lambda and API Gateway take few changes a second, and no account can raise those limits."""
+
 
 class ServiceStack(Stack):
     def __init__(
@@ -95,15 +98,17 @@ class ServiceStack(Stack):
         self, declared: list[Function], layer: lambda_.ILayerVersion
     ) -> dict[str, lambda_.Function]:
         shared = self._shared(layer, with_images=any(f.image_layer for f in declared))
-        functions: dict[str, lambda_.Function] = {}
+        stacks: list[GroupStack] = []
         for group in sorted({function.group for function in declared}):
             members = [function for function in declared if function.group == group]
             code = packaging.group_code(group, self._cloud)
             stack = GroupStack(self, group, members, code, shared)
             if self.signer and any(function.needs >= SIGN_CHUNKS for function in members):
                 stack.node.add_dependency(self.signer.key)
-            functions |= stack.functions
-        return functions
+            if len(stacks) >= GROUPS_AT_ONCE:
+                stack.add_stack_dependency(stacks[-GROUPS_AT_ONCE])
+            stacks.append(stack)
+        return {name: function for stack in stacks for name, function in stack.functions.items()}
 
     def _shared(self, layer: lambda_.ILayerVersion, with_images: bool) -> Shared:
         # These are not known until deployment, so they cannot pass through the settings' checks.

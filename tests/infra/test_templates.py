@@ -60,6 +60,18 @@ def test_no_stack_nears_cloudformations_limits(default):
     assert sum(len(t["Resources"]) for t in default.templates.values()) <= 2000
 
 
+def test_no_more_than_two_groups_of_functions_change_at_once(default):
+    resources = default.stack("Service")["Resources"]
+    groups = {name for name, r in resources.items() if r["Type"] == "AWS::CloudFormation::Stack"}
+    awaited = [
+        other
+        for name in groups
+        for other in groups.intersection(resources[name].get("DependsOn", ()))
+    ]
+    # All but two wait for a group, and no two for the same one.
+    assert len(awaited) == len(set(awaited)) == len(groups) - 2 > 0
+
+
 def test_a_new_account_in_any_region_can_deploy_it(default):
     manifest = json.loads((default.folder / "manifest.json").read_text())
     assert "missing" not in manifest
