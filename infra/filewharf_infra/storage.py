@@ -83,7 +83,7 @@ class StorageStack(Stack):
             block_public_access=s3.BlockPublicAccess.BLOCK_ALL,
             object_ownership=s3.ObjectOwnership.BUCKET_OWNER_ENFORCED,
             enforce_ssl=True,
-            cors=[self._cors()],
+            cors=self._cors(),
             lifecycle_rules=_lifecycle(),
             removal_policy=self._removal,
             auto_delete_objects=not self._settings.retain_data,
@@ -97,18 +97,26 @@ class StorageStack(Stack):
         waive(bucket, "S1", "Access logs would hold presigned URLs; the functions log each grant")
         return bucket
 
-    def _cors(self) -> s3.CorsRule:
-        origins = self._settings.allowed_origins
-        return s3.CorsRule(
-            allowed_origins=["*"] if "*" in origins else [*origins, *self._own_origins()],
-            allowed_methods=[s3.HttpMethods.GET, s3.HttpMethods.HEAD, s3.HttpMethods.PUT],
-            allowed_headers=["*"],
-            exposed_headers=["ETag", "Accept-Ranges", "Content-Disposition", "Content-Range"],
-            max_age=3600,
-        )
+    def _cors(self) -> list[s3.CorsRule]:
+        """Any page may read: after the service's redirect a browser sends `Origin: null`."""
+        allowed = self._settings.allowed_origins
+        writers = ["*"] if "*" in allowed else [*allowed, *self._own_origins()]
+        return [
+            s3.CorsRule(
+                allowed_origins=origins,
+                allowed_methods=methods,
+                allowed_headers=["*"],
+                exposed_headers=["ETag", "Accept-Ranges", "Content-Disposition", "Content-Range"],
+                max_age=3600,
+            )
+            for origins, methods in (
+                (writers, [s3.HttpMethods.PUT]),
+                (["*"], [s3.HttpMethods.GET, s3.HttpMethods.HEAD]),
+            )
+        ]
 
     def _own_origins(self) -> list[str]:
-        """The service's pages use the bucket too, and the API's id is not known in this stack."""
+        """The service's pages upload too, and the API's id is not known in this stack."""
         settings = self._settings
         if settings.public_url:
             return ["/".join(settings.public_url.split("/")[:3])]

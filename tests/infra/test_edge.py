@@ -19,6 +19,7 @@ def test_the_gateway_is_throttled_and_answers_preflights(customised):
     assert stage["DefaultRouteSettings"]["ThrottlingRateLimit"] == 50
     cors = customised.one("AWS::ApiGatewayV2::Api")["CorsConfiguration"]
     assert cors["AllowOrigins"] == ["https://app.example.com"]
+    assert "authorization" in cors["AllowHeaders"]
     assert "HEAD" in cors["AllowMethods"]
     assert {"x-request-id", "retry-after"} <= set(cors["ExposeHeaders"])
 

@@ -47,17 +47,23 @@ def test_only_staged_parts_ever_expire_and_not_while_their_upload_can_live(defau
     assert staged["NoncurrentVersionExpiration"] == {"NoncurrentDays": 8}
 
 
+def origins(assembly, method):
+    rules = assembly.one("AWS::S3::Bucket")["CorsConfiguration"]["CorsRules"]
+    (rule,) = (rule for rule in rules if method in rule["AllowedMethods"])
+    assert "ETag" in rule["ExposedHeaders"]
+    return list(map(text, rule["AllowedOrigins"]))
+
+
+def test_narrowed_origins_still_let_a_page_follow_a_redirect_to_the_bucket(customised):
+    assert origins(customised, "GET") == ["*"]
+
+
 def test_narrowed_origins_still_let_the_services_own_pages_use_the_bucket(
     default, customised, restored
 ):
-    def origins(assembly):
-        (rule,) = assembly.one("AWS::S3::Bucket")["CorsConfiguration"]["CorsRules"]
-        assert "ETag" in rule["ExposedHeaders"]
-        return list(map(text, rule["AllowedOrigins"]))
-
-    assert origins(default) == ["*"]
-    assert origins(customised) == ["https://app.example.com", "https://files.example.com"]
-    assert origins(restored)[1] == "https://*.execute-api.<AWS::Region>.<AWS::URLSuffix>"
+    assert origins(default, "PUT") == ["*"]
+    assert origins(customised, "PUT") == ["https://app.example.com", "https://files.example.com"]
+    assert origins(restored, "PUT")[1] == "https://*.execute-api.<AWS::Region>.<AWS::URLSuffix>"
 
 
 def test_a_restored_table_and_a_kept_bucket_are_served_without_withdrawing_an_export(
