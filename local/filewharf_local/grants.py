@@ -111,6 +111,7 @@ class _Blobs:
 
     def read(self, key: str, version: str) -> Iterator[bytes]:
         self._require(Action.GET_OBJECTS, key)
+        self._require(Action.LIST_OBJECTS, key)  # On S3, to tell a missing object from a refusal.
         return self._blobs.read(key, version)
 
     def write(self, key: str, content: Iterable[bytes], content_type: str) -> Version:

@@ -1,6 +1,7 @@
 """What DynamoDB and S3 do under load, which no emulator does."""
 
 import time
+from datetime import UTC, datetime
 
 import pytest
 from botocore.exceptions import ClientError
@@ -11,7 +12,7 @@ from filewharf.aws.keys import AwsKeys
 from filewharf.aws.resources import Resources
 from filewharf.aws.s3 import S3Blobs
 from filewharf.errors import Unavailable
-from filewharf.ports.blobs import Version
+from filewharf.ports.blobs import BlobMissing, Version
 from filewharf.ports.table import Key, Put
 
 A, B = Key("P", "a"), Key("P", "b")
@@ -77,6 +78,17 @@ def test_a_failure_inside_a_successful_delete_is_not_missed(aws):
         stubber.add_response("delete_objects", {"Errors": [{"Key": "k", "Code": "InternalError"}]})
         with pytest.raises(Unavailable):
             S3Blobs("bucket").remove([Version("k", "v", 1, "", 0)])
+
+
+@pytest.mark.parametrize(("stored", "raised"), [("other", BlobMissing), ("wanted", ClientError)])
+def test_a_denied_read_means_missing_only_if_the_version_is_gone(aws, stored, raised):
+    version = {"Key": "k", "VersionId": stored, "Size": 1, "ETag": '"e"'}
+    with Stubber(aws("s3")) as stubber:
+        stubber.add_client_error("get_object", "AccessDenied", http_status_code=403)
+        listed = {"Versions": [version | {"LastModified": datetime.now(UTC)}]}
+        stubber.add_response("list_object_versions", listed)
+        with pytest.raises(raised):
+            next(S3Blobs("bucket").read("k", "wanted"))
 
 
 def test_a_secret_is_read_again_only_after_a_minute(aws, monkeypatch):

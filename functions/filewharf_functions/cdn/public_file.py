@@ -1,14 +1,17 @@
 """Serve a file at its permanent URL."""
 
 from filewharf.core.files.names import SVG
+from filewharf.core.layout import Area
 from filewharf.plumbing.call import Call
-from filewharf.plumbing.needs import GRANT_DOWNLOADS
+from filewharf.plumbing.needs import GRANT_DOWNLOADS, fetches
 from filewharf.plumbing.reply import RawReply
 from filewharf.plumbing.serving import serve
 from filewharf_functions.cdn.api import api, cache_seconds, image
 
 
-@api.route("GET /public/{key+}", "HEAD /public/{key+}", needs=GRANT_DOWNLOADS)
+@api.route(
+    "GET /public/{key+}", "HEAD /public/{key+}", needs=GRANT_DOWNLOADS | fetches(Area.ORIGINALS)
+)
 def handler(call: Call, key: str) -> RawReply:
     file = call.core.exposure.by_path(key)
     seconds = cache_seconds(call, file)

@@ -9,7 +9,7 @@ from filewharf.core.sharing.variants import WIDTHS
 from filewharf.errors import Fault, Refusal, invalid
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.endpoint import no_such_route
-from filewharf.plumbing.needs import EXPOSE_FILES, gets, puts, removes
+from filewharf.plumbing.needs import EXPOSE_FILES, fetches, puts, removes
 from filewharf.plumbing.reply import RawReply
 from filewharf.plumbing.urls import shown_in
 from filewharf_functions.cdn.api import api, cache_seconds, image
@@ -32,7 +32,7 @@ _PATH = "/variants/{visibility}/{project_id}/{file_id}/{name}"
     f"GET {_PATH}",
     f"HEAD {_PATH}",
     needs=EXPOSE_FILES
-    | gets(Area.ORIGINALS, Area.VARIANTS)
+    | fetches(Area.ORIGINALS, Area.VARIANTS)
     | puts(Area.VARIANTS)
     | removes(Area.VARIANTS),
     memory=2048,

@@ -1,7 +1,7 @@
 """The bucket on S3. It must be versioned.
 
-Whether an object exists is asked by listing its versions and never by HEAD, which answers 403 for
-a missing key unless the caller may list the whole bucket.
+Whether an object exists is asked by listing its versions, because HEAD and GET answer 403 for a
+missing one unless the caller may list the whole bucket.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -35,7 +35,13 @@ class S3Blobs:
             yield Version(v["Key"], v["VersionId"], v["Size"], v["ETag"].strip('"'), modified)
 
     def read(self, key: str, version: str) -> Iterator[bytes]:
-        body = self._call("get_object", Key=key, VersionId=version)["Body"]
+        try:
+            body = self._call("get_object", Key=key, VersionId=version)["Body"]
+        except ClientError as error:
+            denied = error_code(error) == "AccessDenied"
+            if denied and all(stored.id != version for stored in self.versions(key)):
+                raise BlobMissing from None
+            raise
         with _translated(), closing(body):
             yield from body.iter_chunks(MIB)
 

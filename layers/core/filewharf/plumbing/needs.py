@@ -73,6 +73,11 @@ def lists(*areas: Area) -> Needs:
     return _on(Action.LIST_OBJECTS, areas)
 
 
+def fetches(*areas: Area) -> Needs:
+    """To read objects itself, where `gets` is enough to sign URLs for them."""
+    return lists(*areas) | gets(*areas)
+
+
 def removes(*areas: Area) -> Needs:
     return lists(*areas) | _on(Action.REMOVE_OBJECTS, areas)
 
@@ -97,7 +102,7 @@ SEARCH_FILES = reads(Space.USAGE) | queries(Index.LISTING, Index.ENTITY, Index.O
 BEGIN_UPLOADS = reads(Space.FOLDER) | writes(Space.FILE, Space.USAGE) | puts(Area.ORIGINALS)
 CONFIRM_UPLOADS = CHANGE_FILES | lists(Area.ORIGINALS)
 LIST_PARTS = MANAGE_PARTS | lists(Area.STAGING)
-PROCESS_UPLOADS = LIST_PARTS | gets(Area.ORIGINALS, Area.STAGING) | puts(Area.ORIGINALS)
+PROCESS_UPLOADS = LIST_PARTS | fetches(Area.ORIGINALS, Area.STAGING) | puts(Area.ORIGINALS)
 FINISH_UPLOADS = CONFIRM_UPLOADS | PROCESS_UPLOADS
 """For a call that can be given any API's upload, and so may have to join or hash it."""
 CHANGE_LINKS = READ_FILES | writes(Space.FILE)
