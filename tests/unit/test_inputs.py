@@ -4,6 +4,7 @@ import pytest
 
 from filewharf.errors import Refusal
 from filewharf.plumbing.inputs import Input, Moment, parse
+from filewharf.plumbing.request import Request
 from filewharf.units import iso
 from tests.drivers import code, ok
 
@@ -65,3 +66,32 @@ def test_a_bad_body_names_its_cause(project, body, cause):
     response = project.post("/4file/v1/uploads", content=body)
     assert code(response) == (400, "invalid_request")
     assert cause in response.json()["error"]["message"]
+
+
+def sent_as_text(content):
+    """Through a gateway that replaces whatever is not UTF-8."""
+    return Request(
+        {
+            "requestContext": {"requestId": "1", "http": {"method": "PUT"}},
+            "rawPath": "/",
+            "routeKey": "PUT /",
+            "headers": {"content-length": str(len(content))},
+            "body": content.decode(errors="replace"),
+        }
+    )
+
+
+@pytest.mark.parametrize("content", [b"caf\xe9", "a😀".encode()[:-1]], ids=["longer", "as long"])
+def test_bytes_that_the_gateway_altered_are_refused(content):
+    with pytest.raises(Refusal, match="Send them as application/octet-stream"):
+        _ = sent_as_text(content).body
+
+
+def test_json_that_the_gateway_altered_is_refused():
+    with pytest.raises(Refusal, match="not valid UTF-8"):
+        sent_as_text(b'{"name": "caf\xe9"}').json()
+
+
+def test_text_that_the_gateway_left_alone_is_taken():
+    assert sent_as_text("café".encode()).body == "café".encode()
+    assert sent_as_text('{"name": "caf\ufffd"}'.encode()).json() == {"name": "caf\ufffd"}

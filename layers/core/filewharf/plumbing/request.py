@@ -2,6 +2,7 @@
 
 import base64
 import json
+from contextlib import suppress
 from functools import cached_property
 from ipaddress import ip_network
 from typing import Any
@@ -15,6 +16,9 @@ from filewharf.plumbing.function import Event
 
 LAMBDA_PAYLOAD_BYTES = 6 * 1024 * 1024
 """Each way, for the whole event or reply, in which a binary body is base64."""
+
+_REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
+"""What decoding leaves of bytes that are not UTF-8. The gateway decodes a body of a text type."""
 
 
 class Request:
@@ -60,10 +64,13 @@ class Request:
 
     @cached_property
     def body(self) -> bytes:
-        text: str = self._event.get("body") or ""
-        if self._event.get("isBase64Encoded"):
-            return base64.b64decode(text)
-        return text.encode(errors="replace")
+        """Exactly as it was sent."""
+        if self._maybe_altered:
+            raise invalid(
+                "Content-Type declares text, so these bytes cannot pass the gateway safely. "
+                "Send them as application/octet-stream."
+            )
+        return self._delivered
 
     @cached_property
     def form(self) -> dict[str, Any]:
@@ -96,7 +103,20 @@ class Request:
 
     def _text(self) -> str:
         """In any Unicode encoding, with or without a byte-order mark."""
-        try:
-            return self.body.decode(json.detect_encoding(self.body))
-        except UnicodeError:
-            raise invalid("The body is not valid UTF-8") from None
+        body = self._delivered
+        sent_length = self.headers.get("content-length", str(len(body)))
+        if not self._maybe_altered or sent_length == str(len(body)):
+            with suppress(UnicodeError):
+                return body.decode(json.detect_encoding(body))
+        raise invalid("The body is not valid UTF-8")
+
+    @cached_property
+    def _delivered(self) -> bytes:
+        text: str = self._event.get("body") or ""
+        if self._event.get("isBase64Encoded"):
+            return base64.b64decode(text)
+        return text.encode(errors="replace")
+
+    @property
+    def _maybe_altered(self) -> bool:
+        return _REPLACEMENT in (self._event.get("body") or "")
