@@ -102,7 +102,8 @@ class Client:
         remote = self._webfolder(parsed, api_auth or self._proof(parsed))
         destination = Destination(Path(folder), overwrite)
         receiving = Receiving(remote, self._key_for(parsed), self._storage, parsed, destination)
-        return receiving.run(workers, wait, on_progress)
+        with self._state.writing(receiving.staging):
+            return receiving.run(workers, wait, on_progress)
 
     def unsend(self, link: str, *, api_auth: str | None = None) -> None:
         """Delete a WebFolder that this user, or this project, has sent."""

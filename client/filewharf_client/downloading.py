@@ -49,6 +49,7 @@ class Downloading:
     ) -> None:
         self._api = api
         self._storage = storage
+        self._state = state
         self._token = token
         self._password = password
         self._slot = state.slot(Grant, api.url, token)
@@ -64,14 +65,15 @@ class Downloading:
         # With a hash to name it by, what has arrived also serves another token for the same file.
         identity = digest(grant.name, grant.sha256 or self._token)[:16]
         part = destination.folder / f"{UNFINISHED_PREFIX}{identity}.part"
-        try:
-            self._fill(part, grant, Transfer(grant.size, on_progress))
-            self._verify(part, grant)
-        except FilewharfError as error:
-            if isinstance(error, IntegrityError) or not part.stat().st_size:
-                part.unlink()
-            raise
-        destination.publish(part, name)
+        with self._state.writing(part):
+            try:
+                self._fill(part, grant, Transfer(grant.size, on_progress))
+                self._verify(part, grant)
+            except FilewharfError as error:
+                if isinstance(error, IntegrityError) or not part.stat().st_size:
+                    part.unlink()
+                raise
+            destination.publish(part, name)
         self._slot.clear()
         return Download(
             path=destination.folder / name,

@@ -50,7 +50,7 @@ class Receiving:
         self._storage = storage
         self._key = link.key
         self._destination = destination
-        self._staging = destination.folder / (UNFINISHED_PREFIX + digest(link.folder_id)[:16])
+        self.staging = destination.folder / (UNFINISHED_PREFIX + digest(link.folder_id)[:16])
 
     def run(self, workers: int, wait: float, on_progress: OnProgress | None) -> list[Path]:
         listing = self._remote.listing()
@@ -58,7 +58,7 @@ class Receiving:
         files = self._unfinished(listing, paths)
         transfer = Transfer(sum(file.size for file in listing.files), on_progress)
         transfer.leave(sum(file.partial.missing_bytes for file in files))
-        self._staging.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self.staging.mkdir(mode=0o700, parents=True, exist_ok=True)
         try:
             for file in files:
                 if not file.partial.missing:
@@ -68,22 +68,22 @@ class Receiving:
         except Exception:
             self._discard_staging_if_empty()
             raise
-        shutil.rmtree(self._staging)
+        shutil.rmtree(self.staging)
         return [self._destination.folder / path for path in paths]
 
     def _unfinished(self, listing: Listing, paths: list[PurePosixPath]) -> list[_File]:
         """The files still to fetch, each with what an earlier run left of it."""
-        if self._staging.is_symlink():
-            raise FilewharfError(f"{self._staging} is a symbolic link; remove it")
+        if self.staging.is_symlink():
+            raise FilewharfError(f"{self.staging} is a symbolic link; remove it")
         files = []
         for listed, path in zip(listing.files, paths, strict=True):
-            place = self._staging / f"{digest(listed.fid, str(path))}.part"
+            place = self.staging / f"{digest(listed.fid, str(path))}.part"
             part = PartialFile(place, listed.size, listed.chunk_size)
             if not part.became(self._destination.folder / path):
                 self._destination.check(path)
                 part.recover()
                 files.append(_File(listed.fid, path, part))
-        if self._staging.exists():
+        if self.staging.exists():
             log.info("resuming the unfinished download")
         return files
 
@@ -162,11 +162,11 @@ class Receiving:
 
     def _discard_staging_if_empty(self) -> None:
         with suppress(OSError):
-            journals = self._staging.glob("*.journal")
+            journals = self.staging.glob("*.journal")
             if all(
                 path.with_suffix(".part").exists() and not path.stat().st_size for path in journals
             ):
-                shutil.rmtree(self._staging)
+                shutil.rmtree(self.staging)
 
 
 def _names(listing: Listing, key: SecretKey) -> list[str]:

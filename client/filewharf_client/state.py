@@ -10,7 +10,8 @@ import os
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic
@@ -18,6 +19,7 @@ from typing import Generic
 from pydantic import ValidationError
 
 from filewharf_client.api import M
+from filewharf_client.errors import FilewharfError
 
 log = logging.getLogger(__name__)
 
@@ -72,9 +74,26 @@ class State:
     def slot(self, model: type[M], *identity: object) -> Slot[M]:
         return Slot(self.folder / f"{digest(model.__name__, *identity)}.record", model)
 
+    @contextmanager
+    def writing(self, unfinished: Path) -> Iterator[None]:
+        """Keep other runs away from an unfinished download, where there is a place for a lock."""
+        from filelock import FileLock, Timeout  # slow to import, and few commands need it
+
+        with ExitStack() as stack:
+            try:
+                self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                lock = self.folder / f"{digest(unfinished.resolve())}.lock"
+                stack.enter_context(FileLock(lock, blocking=False))
+            except Timeout:
+                message = f"another run is downloading the same thing into {unfinished.parent}"
+                raise FilewharfError(message) from None
+            except (OSError, NotImplementedError):
+                log.debug("cannot lock in %s", self.folder)
+            yield
+
 
 def _remove_old_records(folder: Path) -> None:
     with suppress(OSError):
-        for path in folder.glob("*.record"):
+        for path in (*folder.glob("*.record"), *folder.glob("*.lock")):
             if path.stat().st_mtime < time.time() - _KEPT_SECONDS:
                 path.unlink()

@@ -77,3 +77,8 @@ def test_an_expiry_is_a_time_from_now_or_a_date():
     assert parse_expiry("7D") == timedelta(days=7)
     assert parse_expiry("90 m") == timedelta(minutes=90)
     assert parse_expiry("2031-W01-1") == "2031-W01-1"
+
+
+@pytest.mark.parametrize("when", ["tomorrow", "99999999999d", "23/01/2030"])
+def test_any_other_expiry_names_the_option_and_its_forms(filewharf, when):
+    assert "'--expires': give a time from now" in filewharf.error("link", "1", "--expires", when)

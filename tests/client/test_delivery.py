@@ -165,3 +165,24 @@ def test_a_refusal_by_the_service_is_passed_on(owner, filewharf, make_file):
     with pytest.raises(ServiceError) as raised:
         Client(api_key="fw_live_wrong").upload("a")
     assert raised.value.status == 401
+
+
+@pytest.mark.parametrize("verb", ["download", "receive"])
+def test_a_second_run_into_the_same_folder_is_refused_and_spoils_nothing(
+    owner, filewharf, make_file, wire, tmp_path, verb
+):
+    path, refusals = make_file("a"), []
+    sent = owner.send([path]) if verb == "receive" else owner.links.create(owner.upload(path).id)
+    link = sent.link if verb == "receive" else sent.url
+
+    def run_again(request):
+        if request.to_storage:
+            wire.before = None
+            refusals.append(filewharf.error(verb, link, "-o", "out"))
+
+    wire.before = run_again
+    getattr(owner, verb)(link, "out")
+    assert refusals == ["Error: another run is downloading the same thing into out"]
+    assert [(p.name, p.read_bytes()) for p in (tmp_path / "out").iterdir()] == [
+        ("a", path.read_bytes())
+    ]

@@ -79,4 +79,8 @@ def parse_size(text: str) -> int:
 def parse_expiry(text: str | timedelta) -> str | timedelta:
     """`90m` or `7d` as a time from now. Anything else is a date, which the service reads."""
     found = re.fullmatch(r"(\d{1,5}) *([smhdw])", str(text).strip().lower())
-    return timedelta(seconds=int(found[1]) * _SECONDS[found[2]]) if found else text
+    if found:
+        return timedelta(seconds=int(found[1]) * _SECONDS[found[2]])
+    if isinstance(text, str) and not re.match(r"\s*\d{4}(-|W|\d{3,4}(\D|$))", text, re.IGNORECASE):
+        raise ValueError("give a time from now, such as 90m or 7d, or a date, such as 2030-01-23")
+    return text
