@@ -7,7 +7,7 @@ from pydantic import StringConstraints
 from filewharf.core.layout import Space
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.inputs import Input
-from filewharf.plumbing.needs import GRANT_DOWNLOADS, writes
+from filewharf.plumbing.needs import CHECK_PASSWORDS, GRANT_DOWNLOADS, writes
 from filewharf.plumbing.reply import View
 from filewharf_functions.share.api import api
 
@@ -25,7 +25,9 @@ class Granted(View):
     expires_in: int
 
 
-@api.route("POST /downloads", needs=GRANT_DOWNLOADS | writes(Space.OUTBOX), memory=1024)
+@api.route(
+    "POST /downloads", needs=CHECK_PASSWORDS | GRANT_DOWNLOADS | writes(Space.OUTBOX), memory=1024
+)
 def handler(call: Call, body: Redemption) -> Granted:
     file, url, seconds = call.core.links.redeem(body.token, body.password, call.request.address)
     return Granted(url=url, name=file.name, size=file.size, sha256=file.sha256, expires_in=seconds)

@@ -5,7 +5,7 @@ from pydantic import Field
 from filewharf.core.sharing.proofs import PASS_SECONDS
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.inputs import Input, Password
-from filewharf.plumbing.needs import EXPOSE_FILES
+from filewharf.plumbing.needs import CHECK_PASSWORDS, EXPOSE_FILES
 from filewharf.plumbing.reply import View
 from filewharf_functions.share.api import api
 
@@ -19,7 +19,7 @@ class FolderPass(View):
     expires_in: int
 
 
-@api.route("POST /folders/{handle}/unlock", needs=EXPOSE_FILES, memory=1024)
+@api.route("POST /folders/{handle}/unlock", needs=CHECK_PASSWORDS | EXPOSE_FILES, memory=1024)
 def handler(call: Call, handle: str, body: Unlock) -> FolderPass:
     granted = call.core.exposure.unlock(handle, body.password, call.request.address)
     return FolderPass(folder_pass=granted, expires_in=PASS_SECONDS)

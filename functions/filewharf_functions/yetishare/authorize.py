@@ -5,7 +5,7 @@ from filewharf.errors import Fault
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.guards import VISITOR
 from filewharf.plumbing.inputs import Label, Password
-from filewharf.plumbing.needs import reads, writes
+from filewharf.plumbing.needs import CHECK_PASSWORDS, reads, writes
 from filewharf.plumbing.reply import View
 from filewharf_functions.yetishare.api import action
 from filewharf_functions.yetishare.envelope import Data, please_provide, reworded
@@ -38,7 +38,7 @@ class AccessToken(View):
 @action(
     "/authorize",
     guard=VISITOR,
-    needs=reads(Space.PROJECT, Space.USERNAME) | writes(Space.SESSION),
+    needs=CHECK_PASSWORDS | reads(Space.PROJECT, Space.USERNAME) | writes(Space.SESSION),
     memory=1024,
 )
 def handler(call: Call, form: Authorize) -> Data[AccessToken]:

@@ -1,6 +1,7 @@
 """Counters over fixed windows of time: call rates, password guesses and daily allowances."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, cast
@@ -9,7 +10,7 @@ from filewharf.core.layout import Space
 from filewharf.core.records import Record
 from filewharf.core.store import Store
 from filewharf.core.tokens import digest
-from filewharf.core.transaction import Transaction
+from filewharf.core.transaction import Stale, Transaction, retrying
 from filewharf.errors import Fault, Refusal
 from filewharf.ports.table import Key, Update
 from filewharf.units import MINUTE, SECOND, divide_up
@@ -24,6 +25,8 @@ class Counter(Record, kind="counter"):
     name: str
     ends_at: int
     count: int = 0
+    wrong: int | None = None
+    """Of the guesses in `count`, those found wrong. Unset at first, so that a tally leaves it."""
 
     @classmethod
     def current(cls, name: str, window: int, now: int) -> "Counter":
@@ -68,17 +71,33 @@ class Limits:
 
     def guess(self, secret_name: str, address: str, is_right: Callable[[], bool]) -> bool:
         """Try a password. A guess is counted first, so parallel ones cannot slip past the limit."""
-        tx, subject = self._store.transaction(), digest(secret_name)
-        limits = {f"{subject}#{address}": GUESSES_PER_ADDRESS, subject: GUESSES_PER_SECRET}
-        refund = self._store.transaction()
-        for name, limit in limits.items():
-            counter = Counter.current(f"guess#{name}", GUESS_WINDOW, tx.now)
-            counter.spend(tx, 1, limit, "Too many wrong passwords. Try again later.")
-            refund.tally(counter, "count", -1)
-        tx.commit()
-        if right := is_right():
-            refund.commit()
+        counters = self._admit(digest(secret_name), address)
+        right, tx = is_right(), self._store.transaction()
+        for counter in counters:
+            tx.add(counter.key, {"count": -1} if right else {"wrong": 1})
+        with suppress(Stale):  # The window has ended, and its counters are gone.
+            tx.commit()
         return right
+
+    @retrying
+    def _admit(self, subject: str, address: str) -> list[Counter]:
+        """Where the allowance is taken by guesses that may yet prove right, wait for those."""
+        tx = self._store.transaction()
+        limits = {f"guess#{subject}#{address}": GUESSES_PER_ADDRESS}
+        limits[f"guess#{subject}"] = GUESSES_PER_SECRET
+        counters = [Counter.current(name, GUESS_WINDOW, tx.now) for name in limits]
+        for counter in counters:
+            tx.tally(counter, "count", 1)
+            tx.cap(counter.key, "count", limits[counter.name])
+        try:
+            tx.commit()
+        except Stale:
+            for full in self._store.read(counter.key for counter in counters).all(Counter):
+                if (full.wrong or 0) >= limits[full.name]:
+                    message = "Too many wrong passwords. Try again later."
+                    raise full.refusal(message, tx.now) from None
+            raise
+        return counters
 
 
 @lru_cache(maxsize=256)

@@ -105,6 +105,7 @@ LIST_PARTS = MANAGE_PARTS | lists(Area.STAGING)
 PROCESS_UPLOADS = LIST_PARTS | fetches(Area.ORIGINALS, Area.STAGING) | puts(Area.ORIGINALS)
 FINISH_UPLOADS = CONFIRM_UPLOADS | PROCESS_UPLOADS
 """For a call that can be given any API's upload, and so may have to join or hash it."""
+CHECK_PASSWORDS = changes(Space.COUNTER)
 CHANGE_LINKS = READ_FILES | writes(Space.FILE)
 EXPOSE_FILES = READ_FILES | reads(Space.PROJECT)
 GRANT_DOWNLOADS = EXPOSE_FILES | writes(Space.FILE, Space.FOLDER) | gets(Area.ORIGINALS)
