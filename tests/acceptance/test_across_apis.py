@@ -48,6 +48,27 @@ def test_a_download_limit_binds_the_signed_url_too_and_head_uses_none(project, h
     assert redeem(http, token_of(project.link(file_id))).status_code == 403
 
 
+def in_ranges(http, url):
+    spans = ("bytes=0-1", "bytes=2-3", "bytes=-1")
+    replies = (http.get(url, headers={"Range": span}, follow_redirects=True) for span in spans)
+    return b"".join(reply.content for reply in replies)
+
+
+@pytest.mark.parametrize("limit", [None, 1])
+def test_a_download_in_ranges_counts_once(project, http, limit):
+    file_id = project.fourfile_upload(max_downloads=limit)["id"][5:]
+    url = project.yeti.data("file/download", file_id=file_id)["download_url"]
+    assert in_ranges(http, url) == b"hello"
+    assert int(project.yeti.data("file/info", file_id=file_id)["downloads"]) == 1
+
+
+def test_a_chats_preview_does_not_use_up_a_limited_file(project, http):
+    file_id = project.fourfile_upload(max_downloads=1)["id"][5:]
+    url = project.yeti.data("file/info", file_id=file_id)["url_file"]
+    assert http.get(url).headers["content-type"].startswith("text/html")
+    assert project.fetch(url.replace("?", "/content?")) == b"hello"
+
+
 @pytest.mark.parametrize("terms", [{"max_downloads": 9}, {"delivery_policy": "desktop_only"}])
 def test_a_restricted_file_cannot_be_made_public(project, terms):
     path = f"/xfiles/api/v1/files/{project.fourfile_upload(**terms)['id'][5:]}"

@@ -1,7 +1,12 @@
 """What time does to uploads, files, links and sessions."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from types import SimpleNamespace
+
 import pytest
 
+from filewharf.errors import Refusal
 from filewharf.units import DAY, HOUR, MIB, MINUTE, SECOND, iso
 from tests.drivers import Bearer, Yeti, code, md5, ok, redeem, sha256, token_of
 
@@ -151,6 +156,31 @@ def test_password_guesses_are_throttled_for_a_while_and_right_ones_are_free(worl
     ok(redeem(world.http, token, password="right"))
 
 
+@pytest.mark.parametrize(
+    ("right", "outcome"), [(True, True), (False, "Too many wrong passwords. Try again later.")]
+)
+def test_an_eleventh_guess_waits_for_the_ten_in_hand(world, monkeypatch, right, outcome):
+    limits, waiting, checking = world.core.limits, threading.Event(), threading.Semaphore(0)
+
+    def slowly():
+        checking.release()
+        waiting.wait(60)
+        return right
+
+    def eleventh():
+        try:
+            return limits.guess("secret", "address", lambda: True)
+        except Refusal as refusal:
+            return refusal.message
+
+    with ThreadPoolExecutor(10) as pool:
+        ten = [pool.submit(limits.guess, "secret", "address", slowly) for _ in range(10)]
+        assert all(checking.acquire(timeout=60) for _ in ten)
+        pause = SimpleNamespace(sleep=lambda _: (waiting.set(), wait(ten)))
+        monkeypatch.setattr("filewharf.core.transaction.time", pause)
+        assert (eleventh(), waiting.is_set()) == (outcome, True)
+
+
 def test_repeated_failures_lock_sign_in_for_a_while(world, project):
     door = Yeti(world.http)
     for _ in range(10):
@@ -203,3 +233,18 @@ def test_no_secret_is_stored_as_it_was_given(world):
     stored = repr(world.runtime.table.scan(1000).items)
     assert "scrypt$" in stored
     assert [s for s in [*secrets, "s choice", "s password"] if s in stored] == []
+
+
+def test_under_a_limit_a_range_is_free_only_on_a_url_that_was_counted(world, project):
+    file_id, urls = project.fourfile_upload(max_downloads=2)["id"][5:], []
+    for _ in range(3):
+        urls.append(ok(project.xfiles_get(file_id))["url"])
+        world.now += MINUTE
+
+    def resume(url):
+        return world.http.get(url, headers={"Range": "bytes=1-"}).status_code
+
+    assert [resume(url) for url in urls * 2] == [302, 302, 403] * 2
+    assert world.http.get(urls[0]).status_code == 403
+    world.now += 2 * MINUTE
+    assert [resume(url) for url in urls[:2]] == [403, 302]

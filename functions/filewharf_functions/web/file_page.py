@@ -22,7 +22,9 @@ def handler(call: Call, handle: str) -> RawReply:
     request = call.request
     exposed = call.core.exposure.by_handle(handle, shown_in(request.query))
     view = request.route.partition(_PATH)[2]
-    if view == "/content" or not (view or request.wants_page):
+    # A chat's preview asks as a download tool does, and must not use up a limited file.
+    as_page = request.wants_page or exposed.file.max_downloads is not None
+    if view == "/content" or not (view or as_page):
         return serve(call, exposed.file, inline=False)
     return page(
         call,

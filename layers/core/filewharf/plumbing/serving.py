@@ -1,9 +1,14 @@
 """Replies that hand out a file's content."""
 
+import re
+
 from filewharf.core.files.model import File
-from filewharf.core.sharing.downloads import disposition_of, require_web_delivery
+from filewharf.core.sharing.downloads import Get, disposition_of, require_web_delivery
+from filewharf.core.sharing.proofs import FOREVER
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.reply import RawReply, Reply
+from filewharf.plumbing.request import Request
+from filewharf.plumbing.urls import shown_in
 
 NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox"
 """A Content-Security-Policy under which a stored file can be looked at and can run nothing."""
@@ -29,5 +34,16 @@ def serve(call: Call, file: File, *, inline: bool = True, cache_seconds: int = 0
         return Reply(200, "", headers)
     if file.restricted or file.expires_at is not None:
         cache_seconds = 0
-    download = call.core.downloads.by_url(file, inline=inline, at_least=2 * cache_seconds)
+    get = _get(call.request)
+    download = call.core.downloads.by_url(file, get, inline=inline, at_least=2 * cache_seconds)
     return redirect(download.url, cache_seconds)
+
+
+def _get(request: Request) -> Get:
+    proof = shown_in(request.query).proof
+    span = re.fullmatch(r"bytes=([0-9]*)-[0-9]*", request.headers.get("range", "").strip().lower())
+    return Get(
+        signed_until=proof.expires if proof else FOREVER,
+        ranged=span is not None,
+        from_start=span is None or set(span[1]) == {"0"},
+    )

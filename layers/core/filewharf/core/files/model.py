@@ -70,6 +70,8 @@ class File(Record, kind="file"):
     desktop_only: bool = False
     downloads: int = 0
     last_download_at: int | None = None
+    counted_urls: list[int] | None = None
+    """Under a download limit: the signed URLs that have been counted, each by its expiry."""
 
     owner: str | None = None
     entity_type: str | None = None

@@ -19,20 +19,40 @@ class Download(NamedTuple):
     seconds: int
 
 
+class Get(NamedTuple):
+    """One request for a file's URL. Only the first of a download's requests is counted.
+
+    A range that skips the first byte passes for a later one. Under a limit the caller's word is not
+    enough: a range is free only on a signed URL that has been counted.
+    """
+
+    signed_until: int
+    ranged: bool
+    from_start: bool
+
+
 class Downloads:
     def __init__(self, keys: Keys, library: Library, settings: Settings) -> None:
         self._keys = keys
         self._library = library
         self._seconds = settings.download_seconds
 
-    def by_url(self, exposed: File, *, inline: bool = True, at_least: int = 0) -> Download:
+    def by_url(self, exposed: File, get: Get, *, inline: bool, at_least: int) -> Download:
         """For a file that `Exposure` has let through. It is read again only after a lost race."""
 
         def grant(file: File | None) -> Download:
             if file is None or file.state != "ready":
                 raise no_file()
-            require_web_delivery(file)
-            return self.grant(self._library.ledger(), file, inline=inline, at_least=at_least)
+            if file.desktop_only:
+                raise desktop_only()
+            ledger, limited = self._library.ledger(), file.max_downloads is not None
+            counted = {url for url in file.counted_urls or () if url * SECOND > ledger.now}
+            if (get.ranged and get.signed_until in counted) if limited else not get.from_start:
+                return self._signed(file, ledger.now, inline, at_least)
+            if limited:
+                ledger.tx.expect(file, ["downloads"])
+                ledger.tx.add(file.key, {}, counted_urls=sorted({*counted, get.signed_until}))
+            return self.grant(ledger, file, inline=inline, at_least=at_least)
 
         try:
             return grant(exposed)
@@ -45,21 +65,8 @@ class Downloads:
         tx, lineage = ledger.tx, ledger.lineage(file.trail)
         if lineage.hidden:
             raise no_file()
-        seconds = max(self._seconds, at_least)
-        if file.expires_at is not None:
-            seconds = max(1, min(seconds, divide_up(file.expires_at - tx.now, SECOND)))
         # Signed before it is counted, so that a failure to sign uses nothing up.
-        url = self._keys.signer().url(
-            "GET",
-            file.object_key,
-            now=tx.now,
-            seconds=seconds,
-            query={
-                "versionId": str(file.version),
-                "response-content-type": file.content_type,
-                "response-content-disposition": disposition_of(file, inline=inline),
-            },
-        )
+        download = self._signed(file, tx.now, inline, at_least)
         tx.expect(file)
         tx.add(file.key, {"downloads": 1}, last_download_at=tx.now)
         if file.max_downloads is not None:
@@ -68,6 +75,23 @@ class Downloads:
             tx.expect(folder)
             tx.add(folder.key, {"total_downloads": 1})
         tx.commit()
+        return download
+
+    def _signed(self, file: File, now: int, inline: bool, at_least: int) -> Download:
+        seconds = max(self._seconds, at_least)
+        if file.expires_at is not None:
+            seconds = max(1, min(seconds, divide_up(file.expires_at - now, SECOND)))
+        url = self._keys.signer().url(
+            "GET",
+            file.object_key,
+            now=now,
+            seconds=seconds,
+            query={
+                "versionId": str(file.version),
+                "response-content-type": file.content_type,
+                "response-content-disposition": disposition_of(file, inline=inline),
+            },
+        )
         return Download(file, url, seconds)
 
 
