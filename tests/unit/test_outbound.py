@@ -1,5 +1,6 @@
 """The address rule as a pure function, and the client against servers started here."""
 
+import gzip
 import socket
 import time
 
@@ -10,6 +11,7 @@ from filewharf.outbound.client import HttpOutbound
 from filewharf.ports.outbound import OutboundError
 from tests.servers import other_site
 
+ZIPPED = gzip.compress(b"hello", mtime=0)
 TRUSTING = HttpOutbound(["127.0.0.1"])
 
 NOT_PUBLIC = """
@@ -107,6 +109,8 @@ def test_every_redirect_is_checked():
         (lambda request: request.reply(302, location="/again"), "redirects more than 5 times"),
         (lambda request: request.reply(404), "the server answered 404"),
         (lambda request: request.wfile.write(b"nonsense"), "the connection failed"),
+        (lambda request: request.reply(content_encoding="br"), "Content-Encoding br"),
+        (lambda request: request.reply(body=ZIPPED[:-4], content_encoding="gzip"), "failed"),
     ],
 )
 def test_a_failure_gives_its_reason(respond, reason):
@@ -130,3 +134,9 @@ def test_the_servers_own_name_for_a_file_is_used_without_its_path():
     header = "attachment; filename*=UTF-8''..%2F%E5%90%8D.txt"
     with other_site(lambda request: request.reply(body=b"x", content_disposition=header)) as site:
         assert fetched(TRUSTING, f"{site}/download") == ("名.txt", b"x")
+
+
+@pytest.mark.parametrize(("name", "content"), [("a.txt", b"hello"), ("a.tar.GZ", ZIPPED)])
+def test_gzip_on_the_wire_is_undone_unless_it_is_the_file(name, content):
+    with other_site(lambda request: request.reply(body=ZIPPED, content_encoding="GZip")) as site:
+        assert fetched(TRUSTING, f"{site}/{name}") == (name, content)

@@ -4,10 +4,12 @@ Built on `http.client` because the socket must be ours: it is opened to the very
 checked, and shut at the deadline however slowly the other side drips.
 """
 
+import gzip
 import socket
 import ssl
 import threading
 import time
+import zlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException, HTTPResponse
@@ -20,6 +22,9 @@ from filewharf.units import MIB
 MOST_REDIRECTS = 5
 
 _REDIRECTS = (301, 302, 303, 307, 308)
+_UNREAD_ENCODINGS = ("br", "compress", "deflate", "zstd")
+_ARCHIVES = (".gz", ".tgz", ".svgz")
+"""Their gzip is the file itself, whatever the server calls it."""
 _CONNECT_SECONDS = 10
 _SILENCE_SECONDS = 60
 
@@ -43,11 +48,7 @@ class HttpOutbound:
                     continue
                 if response.status != 200:
                     raise OutboundError(f"the server answered {response.status}")
-                named = response.headers.get_filename()
-                in_path = unquote(target.path.partition("?")[0])
-                name = (_utf8(named) if named else in_path).replace("\\", "/").rpartition("/")[2]
-                content_type = response.getheader("content-type")
-                yield RemoteFile(name, content_type, response.length, _content(response, deadline))
+                yield _remote_file(target, response, deadline)
                 return
         raise OutboundError(f"it redirects more than {MOST_REDIRECTS} times")
 
@@ -72,7 +73,7 @@ class _Deadline:
     def explaining(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, HTTPException, ValueError) as error:
+        except (OSError, HTTPException, ValueError, EOFError, zlib.error) as error:
             self.remaining()
             reason = getattr(error, "strerror", None) or type(error).__name__
             raise OutboundError(f"the connection failed ({reason})") from None
@@ -123,9 +124,24 @@ def _shut(sock: socket.socket) -> None:
         sock.shutdown(socket.SHUT_RDWR)
 
 
-def _content(response: HTTPResponse, deadline: _Deadline) -> Iterator[bytes]:
+def _remote_file(target: Target, response: HTTPResponse, deadline: _Deadline) -> RemoteFile:
+    named = response.headers.get_filename()
+    in_path = unquote(target.path.partition("?")[0])
+    name = (_utf8(named) if named else in_path).replace("\\", "/").rpartition("/")[2]
+    # No encoding was asked for, but object stores send the one that they hold.
+    encoding = response.getheader("content-encoding", "").strip().lower()
+    if encoding in _UNREAD_ENCODINGS:
+        raise OutboundError(f"the server insists on the Content-Encoding {encoding}")
+    unzip = encoding in ("gzip", "x-gzip") and not name.lower().endswith(_ARCHIVES)
+    size = None if unzip else response.length
+    content_type = response.getheader("content-type")
+    return RemoteFile(name, content_type, size, _content(response, unzip, deadline))
+
+
+def _content(response: HTTPResponse, unzip: bool, deadline: _Deadline) -> Iterator[bytes]:
+    source = gzip.GzipFile(fileobj=response, mode="rb") if unzip else response
     with deadline.explaining():
-        while piece := response.read1(MIB):
+        while piece := source.read1(MIB):
             yield piece
     # With no Content-Length, the watchdog's cut would look like the end of the file.
     deadline.remaining()
