@@ -64,13 +64,27 @@ def test_anything_else_is_refused_or_is_a_moment_that_can_be_shown(text):
 
 
 @pytest.mark.parametrize(
+    ("text", "moment"),
+    [
+        ("2030-02", "2030-02-01T00:00:00.000Z"),
+        ("2030-01-23T10.5", "2030-01-23T10:30:00.000Z"),
+        ("2030-01-23T10:20,5Z", "2030-01-23T10:20:30.000Z"),
+        ("2030023T1020.25+01", "2030-01-23T09:20:15.000Z"),
+    ],
+)
+def test_a_month_is_its_start_and_a_fraction_is_of_the_last_unit(text, moment):
+    assert iso(read(text)) == moment
+
+
+@pytest.mark.parametrize(
     "value",
     [
         "01/02/2030",
         "2030-02-30",
         "2030-366",
-        "2030-01-23T10.5",
-        "2030-01-23T10:20.5Z",
+        "2030-13",
+        "2030-01-23T24.5",
+        "2030-01-23T10:20+01:60",
         "2030-01-23+01:00",
         "2030-01-23T00:00:00." + "0" * 100,
         1900000000,

@@ -22,7 +22,7 @@ from pydantic_core import ErrorDetails
 
 from filewharf.core.files.names import CONTENT_TYPE, CONTROL, MAX_NAME
 from filewharf.errors import invalid
-from filewharf.units import DAY, KIB, SECOND, to_moment
+from filewharf.units import DAY, HOUR, KIB, MINUTE, SECOND, to_moment
 
 MAX_METADATA_BYTES = 16 * KIB
 MAX_METADATA_DEPTH = 32
@@ -30,8 +30,8 @@ MAX_METADATA_DEPTH = 32
 _LAST_MOMENT = to_moment(datetime(9999, 12, 31, 23, 59, 59, tzinfo=UTC))
 # `fromisoformat` alone reads `2030-01-23+01:00` as one o'clock, and `T10.5` as half a second past.
 _ISO_SHAPE = (
-    r"\d{4}-?(\d\d-?\d\d|\d{3}|W\d\d(-?\d)?)"
-    r"([T ]\d\d(:?\d\d(:?\d\d([.,]\d{1,30})?)?)? ?(Z|[+-][\d:]{2,8})?)?"
+    r"\d{4}-\d\d|\d{4}-?(\d\d-?\d\d|\d{3}|W\d\d(-?\d)?)"
+    r"([T ]\d\d(:?\d\d){0,2}([.,]\d{1,30})? ?(Z|[+-]\d\d(:?[0-5]\d){0,2})?)?"
 )
 
 
@@ -83,18 +83,25 @@ def _folded(value: object) -> object:
 
 
 def _moment(value: object) -> int:
-    """Any ISO 8601 date or time. `fromisoformat` lacks ordinal days, 24:00 and leap seconds."""
+    """Any ISO 8601 date or time. Each rewriting is of a form that `fromisoformat` lacks."""
     try:
         text = str.strip(value).upper()  # type: ignore[arg-type]
         if not re.fullmatch(_ISO_SHAPE, text, re.ASCII):
             raise ValueError
         extra = 0
+        if re.fullmatch(r"\d{4}-\d\d", text):
+            text += "-01"
+        if match := re.fullmatch(r"([^T ]+[T ]\d\d(:?\d\d)?)[.,](\d+)(.*)", text):
+            extra = round(float(f"0.{match[3]}") * (MINUTE if match[2] else HOUR))
+            text = match[1] + match[4]
         if match := re.fullmatch(r"(\d{4})-?(\d{3})([T ].*)?", text):
             day = date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)
             if day.year != int(match[1]):
                 raise ValueError
             text = day.isoformat() + (match[3] or "")
         if match := re.fullmatch(r"(.+[T ])24((?::?00){0,2}(?:[.,]0+)?(?:[Z+-].*)?)", text):
+            if extra:
+                raise ValueError
             text, extra = f"{match[1]}00{match[2]}", DAY
         elif match := re.fullmatch(r"(.+[T ]\d\d:?\d\d:?)60(.*)", text):
             text, extra = f"{match[1]}59{match[2]}", SECOND
