@@ -159,3 +159,8 @@ def test_errors_have_the_types_that_the_sdk_reads(operator, http):
     assert problem(http.get(f"{API}/files")) == (401, "authentication_error", "UNAUTHORIZED")
     assert problem(project.uploadkit_request()) == (403, "invalid_request", "TIER_LIMIT_EXCEEDED")
     assert problem(project.get(f"{API}/nothing")) == (404, "invalid_request", "NOT_FOUND")
+
+
+def test_a_file_too_large_for_one_put_is_pointed_to_multipart(project):
+    message = ok(project.uploadkit_request(6 * 1024**3), 400)["error"]["message"]
+    assert message == "fileSize must be at most 5368709120; use upload/multipart/init for more"

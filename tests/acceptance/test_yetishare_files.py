@@ -178,3 +178,9 @@ def test_the_published_import_errors(yeti):
     )
     assert "only http and https" in yeti.error(add, file_url_base64="Z29waGVyOng")
     assert yeti.error("file/url_upload_status") == "Please provide the scheduled_item_id param."
+
+
+def test_two_files_in_one_upload_are_refused_and_neither_is_dropped_silently(project, yeti):
+    files = [("upload_file", (name, b"hello")) for name in ("1.txt", "2.txt")]
+    assert yeti.error("file/upload", files=files).startswith("upload_file is sent more than once")
+    assert project.usage() == (0, 0, 0)

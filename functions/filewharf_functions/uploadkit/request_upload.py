@@ -1,9 +1,11 @@
 """Reserve a file, and sign the URL for one PUT."""
 
 from filewharf.core.files.names import OCTET_STREAM
+from filewharf.errors import invalid
 from filewharf.plumbing.call import Call
 from filewharf.plumbing.needs import BEGIN_UPLOADS
 from filewharf.plumbing.reply import CamelView
+from filewharf.ports.blobs import MAX_PUT_BYTES
 from filewharf_functions.uploadkit.api import api
 from filewharf_functions.uploadkit.wire import UploadRequest
 
@@ -19,6 +21,10 @@ class SingleUpload(CamelView):
 
 @api.route("POST /api/v1/upload/request", needs=BEGIN_UPLOADS)
 def handler(call: Call, body: UploadRequest) -> SingleUpload:
+    if body.file_size > MAX_PUT_BYTES:
+        raise invalid(
+            f"fileSize must be at most {MAX_PUT_BYTES}; use upload/multipart/init for more"
+        )
     file = call.core.intake.begin(call.project, body.declared())
     # For a file of no known type, a browser sends no Content-Type that could be locked.
     url = call.core.intake.put_url(file, URL_SECONDS, lock_type=file.content_type != OCTET_STREAM)

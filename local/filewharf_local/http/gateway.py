@@ -24,7 +24,7 @@ TIMEOUT_SECONDS = 30
 _HEAVY_MEMORY = 2048
 _TOO_LARGE = (
     "The request is too large: a function takes 6 MiB, which is about 4.4 MiB of binary data. "
-    "Send parts of the upload's part_size (4 MiB), or use a direct upload to storage."
+    "Use a direct upload to storage; or, with the 4file API, send parts of its part_size (4 MiB)."
 )
 
 

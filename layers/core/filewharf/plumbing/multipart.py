@@ -16,11 +16,16 @@ def parse_multipart(content_type: str, body: bytes) -> dict[str, Any]:
     """Each field as text, and each file in the shape of `FormFile`."""
     try:
         boundary = parse_options_header(content_type)[1][b"boundary"]
-        return dict(_field(headers, content) for headers, content in _split(boundary, body))
+        fields = [_field(headers, content) for headers, content in _split(boundary, body)]
     except UnicodeError:
         raise invalid("The form's fields and file names must be UTF-8") from None
     except (LookupError, TypeError, ValueError, MessageError):
         raise invalid("The multipart body is malformed, cut short or has too many parts") from None
+    form = dict(fields)
+    for name, value in fields:
+        if isinstance(value, dict) and value["name"] and form[name] is not value:
+            raise invalid(f"{name[:100]} is sent more than once. Send one file in a call.")
+    return form
 
 
 def _split(boundary: bytes, body: bytes) -> list[tuple[bytearray, bytearray]]:

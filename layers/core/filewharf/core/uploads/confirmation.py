@@ -197,7 +197,8 @@ def _whole(file: File, versions: list[Version]) -> Version | None:
 
 def _with_hash(file: File, sha256: str | None) -> File:
     if file.sha256 is not None:
-        raise Refusal(Fault.CHECKSUM_MISMATCH, "sha256 differs from the one declared before")
+        message = "sha256 differs from the one declared before. To change it, start a new upload."
+        raise Refusal(Fault.CHECKSUM_MISMATCH, message)
     if file.state != "uploading":
         message = "The upload was confirmed without a sha256. Declare it when creating the upload."
         raise Refusal(Fault.CONFLICT, message)
