@@ -1,5 +1,6 @@
 """The one way to grant a download: decide, count it once, and sign a URL for a while."""
 
+from functools import partial
 from typing import NamedTuple
 
 from filewharf.core.files.ledger import Ledger
@@ -39,25 +40,11 @@ class Downloads:
 
     def by_url(self, exposed: File, get: Get, *, inline: bool, at_least: int) -> Download:
         """For a file that `Exposure` has let through. It is read again only after a lost race."""
-
-        def grant(file: File | None) -> Download:
-            if file is None or file.state != "ready":
-                raise no_file()
-            if file.desktop_only:
-                raise desktop_only()
-            ledger, limited = self._library.ledger(), file.max_downloads is not None
-            counted = {url for url in file.counted_urls or () if url * SECOND > ledger.now}
-            if (get.ranged and get.signed_until in counted) if limited else not get.from_start:
-                return self._signed(file, ledger.now, inline, at_least)
-            if limited:
-                ledger.tx.expect(file, ["downloads"])
-                ledger.tx.add(file.key, {}, counted_urls=sorted({*counted, get.signed_until}))
-            return self.grant(ledger, file, inline=inline, at_least=at_least)
-
+        answer = partial(self._answer, get=get, inline=inline, at_least=at_least)
         try:
-            return grant(exposed)
+            return answer(exposed)
         except Stale:
-            return retrying(lambda: grant(self._library.load(exposed.id)))()
+            return retrying(lambda: answer(self._library.load(exposed.id)))()
 
     def grant(self, ledger: Ledger, file: File, *, inline: bool, at_least: int = 0) -> Download:
         """Commits `ledger`, with whatever else the caller has put in it."""
@@ -76,6 +63,24 @@ class Downloads:
             tx.add(folder.key, {"total_downloads": 1})
         tx.commit()
         return download
+
+    def _answer(self, file: File | None, get: Get, inline: bool, at_least: int) -> Download:
+        if file is None or file.state != "ready":
+            raise no_file()
+        if file.desktop_only:
+            raise desktop_only()
+        ledger = self._library.ledger()
+        if file.max_downloads is None:
+            goes_on = not get.from_start
+        else:
+            counted = {url for url in file.counted_urls or () if url * SECOND > ledger.now}
+            goes_on = get.ranged and get.signed_until in counted
+            # Written only if `grant` counts this request.
+            ledger.tx.expect(file, ["downloads"])
+            ledger.tx.add(file.key, {}, counted_urls=sorted({*counted, get.signed_until}))
+        if goes_on:
+            return self._signed(file, ledger.now, inline, at_least)
+        return self.grant(ledger, file, inline=inline, at_least=at_least)
 
     def _signed(self, file: File, now: int, inline: bool, at_least: int) -> Download:
         seconds = max(self._seconds, at_least)
